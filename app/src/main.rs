@@ -1,0 +1,3 @@
+//! The byzlab binary.
+
+fn main() {}

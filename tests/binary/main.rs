@@ -1,0 +1,1 @@
+//! Black-box tests of the binary, the terminal and loaded libraries.

@@ -1,0 +1,1 @@
+//! The protocols, tested against their theorems and their papers' figures.
