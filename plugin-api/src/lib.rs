@@ -1,1 +1,95 @@
-//! The plugin API.
+//! Write an agreement protocol for byzlab.
+//!
+//! A protocol implements [`Protocol`], which names it and reads its parameters,
+//! and one of three shapes:
+//!
+//! | Shape | You write |
+//! |---|---|
+//! | [`Standard`] | pure functions: the initial state, the transition from a round's states, the decision |
+//! | [`Rounds`] | what to send in a round, and what to do with its inbox |
+//! | [`Reactive`] | handlers for the start and for each message |
+//!
+//! States and messages are plain serde types. From their derives byzlab gets the
+//! bytes on the wire, the text on the screen, well-formed lies and the inspector.
+//!
+//! ```
+//! use byzlab_plugin_api::prelude::*;
+//!
+//! /// Halves the spread ten times, by moving to the middle of what was heard.
+//! struct Midpoint;
+//!
+//! impl Protocol for Midpoint {
+//!     fn manifest() -> Manifest {
+//!         let problem = Problem::Approximate { epsilon: 0.1 };
+//!         Manifest::new("Midpoint", problem, FaultModel::Crash, 2)
+//!     }
+//!
+//!     fn new(_: &Setup) -> Result<Self, Refusal> {
+//!         Ok(Midpoint)
+//!     }
+//! }
+//!
+//! impl Standard for Midpoint {
+//!     type State = Real;
+//!
+//!     fn initial(&self, _: ProcessId, input: f64) -> Real {
+//!         Real::saturating(input)
+//!     }
+//!
+//!     fn transition(&self, _: ProcessId, _: Round, states: &[Option<Real>]) -> Real {
+//!         let heard = || states.iter().flatten().map(|state| state.get());
+//!         let (low, high) = (heard().fold(f64::MAX, f64::min), heard().fold(f64::MIN, f64::max));
+//!         Real::saturating(low.midpoint(high))
+//!     }
+//!
+//!     fn decision(&self, _: ProcessId, round: Round, state: &Real) -> Option<f64> {
+//!         (round == Round(10)).then(|| state.get())
+//!     }
+//! }
+//!
+//! byzlab_plugin_api::export!(Plugin::new("midpoint").standard::<Midpoint>());
+//! # fn main() {}
+//! ```
+//!
+//! A run must be a pure function of its lab. So a plugin does no I/O, reads no
+//! clock, keeps nothing in statics, and never iterates over a `HashMap`.
+//!
+//! [`host`] runs protocols, for byzlab itself and for a protocol that takes
+//! another as a parameter. [`abi`] is the C interface underneath.
+
+#[allow(unsafe_code)]
+pub mod abi;
+#[allow(unsafe_code)]
+mod export;
+#[allow(unsafe_code)]
+pub mod host;
+mod model;
+mod sdk;
+pub mod text;
+pub mod wire;
+
+pub use export::{Attacker, Context, Plugin};
+pub use model::*;
+pub use sdk::*;
+
+/// What nearly every protocol needs, serde's derives aside.
+pub mod prelude {
+    pub use crate::export::{Attacker, Context, Plugin};
+    pub use crate::model::*;
+    pub use crate::sdk::*;
+}
+
+/// Makes this crate a loadable library that offers a [`Plugin`].
+///
+/// Use it once, in a crate of type `cdylib`. Never link two crates that use it
+/// into one program: they would share the one entry point.
+#[macro_export]
+macro_rules! export {
+    ($plugin:expr) => {
+        /// The library's one entry point.
+        #[unsafe(no_mangle)]
+        pub extern "C" fn byzlab_plugin() -> *const $crate::abi::PluginTable {
+            $crate::Plugin::entry_point(|| $plugin)
+        }
+    };
+}

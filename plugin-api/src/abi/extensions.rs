@@ -1,0 +1,136 @@
+//! Optional abilities of an instance. A name stands for one layout for ever, and any entry may be null.
+
+use std::ffi::c_void;
+
+use super::{Arguments, Bytes, Incoming, Instance, Sink, Status};
+
+/// The name of [`TextExtension`].
+pub const EXTENSION_TEXT: &str = "byzlab.text/1";
+
+/// Messages, or a Standard protocol's states, as text. Without it they show as hexadecimal.
+#[repr(C)]
+pub struct TextExtension {
+    /// Writes a message as one line of RON, or refuses bytes that are none.
+    pub to_text: Option<
+        unsafe extern "C" fn(instance: *const c_void, message: Bytes, out: *const Sink) -> Status,
+    >,
+    /// Writes the message that `text` spells, or refuses.
+    pub from_text: Option<
+        unsafe extern "C" fn(instance: *const c_void, text: Bytes, out: *const Sink) -> Status,
+    >,
+}
+
+/// The name of [`InspectExtension`].
+pub const EXTENSION_INSPECT: &str = "byzlab.inspect/1";
+
+/// A look inside a process.
+#[repr(C)]
+pub struct InspectExtension {
+    /// Writes bytes that are equal for two processes only if they will behave alike.
+    pub fingerprint: Option<
+        unsafe extern "C" fn(
+            instance: *const c_void,
+            process: *const c_void,
+            out: *const Sink,
+        ) -> Status,
+    >,
+    /// Writes a JSON list of trees and tables.
+    pub describe: Option<
+        unsafe extern "C" fn(
+            instance: *const c_void,
+            process: *const c_void,
+            out: *const Sink,
+        ) -> Status,
+    >,
+    /// Writes what the process is waiting for, or nothing.
+    pub waiting_for: Option<
+        unsafe extern "C" fn(
+            instance: *const c_void,
+            process: *const c_void,
+            out: *const Sink,
+        ) -> Status,
+    >,
+}
+
+/// What an attacker knows.
+#[repr(C)]
+pub struct Plot {
+    /// The size of this struct.
+    pub size: usize,
+    /// The attack's name in the manifest.
+    pub attack: Bytes,
+    /// The attack's arguments.
+    pub arguments: Arguments,
+    /// The inputs of all n processes.
+    pub inputs: *const f64,
+    /// The length of `inputs`.
+    pub input_count: usize,
+    /// The faulty processes, ascending.
+    pub faulty: *const u32,
+    /// The length of `faulty`.
+    pub faulty_count: usize,
+}
+
+/// The name of [`AttackExtension`].
+pub const EXTENSION_ATTACK: &str = "byzlab.attack/1";
+
+/// Attacks that know the protocol.
+#[repr(C)]
+pub struct AttackExtension {
+    /// Fills in `attacker`, an instance of the same shape whose processes take the faulty ones' place.
+    pub attack: Option<
+        unsafe extern "C" fn(
+            instance: *const c_void,
+            plot: *const Plot,
+            attacker: *mut Instance,
+            out: *const Sink,
+        ) -> Status,
+    >,
+    /// Rounds: shows an attacker what the correct processes send it, before it sends.
+    pub overhear: Option<
+        unsafe extern "C" fn(
+            instance: *const c_void,
+            process: *mut c_void,
+            round: u32,
+            inbox: *const Incoming,
+            inbox_len: usize,
+            out: *const Sink,
+        ) -> Status,
+    >,
+}
+
+/// The name of [`AlphabetExtension`].
+pub const EXTENSION_ALPHABET: &str = "byzlab.alphabet/1";
+
+/// The messages that an exhaustive check lets a liar send.
+#[repr(C)]
+pub struct AlphabetExtension {
+    /// Writes each message that `from` might send in `round` with one call of `out`, or refuses
+    /// if there is no such finite list. A Reactive protocol is asked once, for round 1.
+    pub alphabet: Option<
+        unsafe extern "C" fn(
+            instance: *const c_void,
+            from: u32,
+            round: u32,
+            out: *const Sink,
+        ) -> Status,
+    >,
+}
+
+/// The name of [`RecoveryExtension`].
+pub const EXTENSION_RECOVERY: &str = "byzlab.recovery/1";
+
+/// Coming back after a fault.
+#[repr(C)]
+pub struct RecoveryExtension {
+    /// Creates process `me` as it restarts in `round` with no memory, or refuses.
+    pub rejoin: Option<
+        unsafe extern "C" fn(
+            instance: *const c_void,
+            me: u32,
+            round: u32,
+            process: *mut *mut c_void,
+            out: *const Sink,
+        ) -> Status,
+    >,
+}

@@ -1,0 +1,144 @@
+//! What a process can do while one of its handlers runs.
+
+use std::ops::Range;
+
+use crate::abi::{self, Bytes};
+use crate::host::{Captured, Effects, Failure, Incoming};
+use crate::{Accusation, ProcessId, Round, StateMachine, wire};
+
+/// What a process can do while one of its handlers runs.
+pub struct Context<'a, M> {
+    machine: &'a M,
+    raw: &'a abi::Context,
+    host: &'a abi::HostTable,
+}
+
+impl<'a, M: StateMachine> Context<'a, M> {
+    /// # Safety
+    /// `raw` must be the context of a handler that runs for all of `'a`.
+    #[inline]
+    pub(super) unsafe fn new(machine: &'a M, raw: &'a abi::Context) -> Self {
+        // SAFETY: the caller's promise.
+        let host = unsafe { &*raw.host };
+        Self { machine, raw, host }
+    }
+
+    /// This process.
+    #[inline]
+    pub fn me(&self) -> ProcessId {
+        ProcessId(self.raw.me)
+    }
+
+    /// Sends to every process, this one included.
+    pub fn broadcast(&mut self, message: &M::Message) {
+        self.multicast(0..self.raw.n as usize, message);
+    }
+
+    /// Sends to one process.
+    pub fn send(&mut self, to: ProcessId, message: &M::Message) {
+        self.multicast(to.index()..to.index() + 1, message);
+    }
+
+    /// Sends to consecutive processes. The message is stored once.
+    pub fn multicast(&mut self, to: Range<usize>, message: &M::Message) {
+        let bytes = wire::encode(message);
+        let bits = self.machine.bits(message).unwrap_or(8 * bytes.len() as u64);
+        self.send_encoded(to, &bytes, bits);
+    }
+
+    /// Sends a message whose size is known only here, such as one that wraps another protocol's.
+    pub fn multicast_sized(&mut self, to: Range<usize>, message: &M::Message, bits: u64) {
+        self.send_encoded(to, &wire::encode(message), bits);
+    }
+
+    fn send_encoded(&mut self, to: Range<usize>, bytes: &[u8], bits: u64) {
+        let narrow = |number: usize| u32::try_from(number).unwrap_or(u32::MAX);
+        // SAFETY: the context is live, as `new` requires; so too in every method below.
+        let status = unsafe {
+            (self.host.send)(
+                self.raw.state,
+                narrow(to.start),
+                narrow(to.len()),
+                Bytes::new(bytes),
+                bits,
+            )
+        };
+        if status != abi::STATUS_OK {
+            // Leaves even a handler that would send for ever. The host knows the reason.
+            Failure::new("the host", "refused a send").raise();
+        }
+    }
+
+    /// Decides, for good. Deciding again on another value is a bug.
+    pub fn decide(&mut self, value: f64) {
+        self.deliver(ProcessId(0), value);
+    }
+
+    /// In a broadcast protocol, delivers the value of `sender`, for good.
+    pub fn deliver(&mut self, sender: ProcessId, value: f64) {
+        // SAFETY: the context is live.
+        unsafe { (self.host.decide)(self.raw.state, sender.0, value) }
+    }
+
+    /// Takes no further step after this handler.
+    pub fn halt(&mut self) {
+        // SAFETY: the context is live.
+        unsafe { (self.host.halt)(self.raw.state) }
+    }
+
+    /// In a Reactive protocol, says that what follows belongs to `round`. It starts in round 1,
+    /// and never goes back.
+    pub fn enter_round(&mut self, round: Round) {
+        // SAFETY: the context is live.
+        unsafe { (self.host.enter_round)(self.raw.state, round.0) }
+    }
+
+    /// In approximate agreement, reports the value held at the end of the current round.
+    pub fn estimate(&mut self, value: f64) {
+        // SAFETY: the context is live.
+        unsafe { (self.host.estimate)(self.raw.state, value) }
+    }
+
+    /// Accuses a process of being faulty.
+    pub fn accuse(&mut self, accusation: &Accusation) {
+        let exhibits: Vec<Incoming<'_>> = accusation
+            .exhibits
+            .iter()
+            .map(|(from, message)| Incoming::new(*from, message))
+            .collect();
+        let raw = abi::Accusation {
+            accused: accusation.accused.0,
+            round: accusation.round.0,
+            kind: Bytes::new(&accusation.kind),
+            evidence: Bytes::new(&accusation.evidence),
+            exhibits: exhibits.as_ptr().cast(),
+            exhibit_count: exhibits.len(),
+        };
+        // SAFETY: the context is live, and `raw` borrows from values that outlive the call.
+        unsafe { (self.host.accuse)(self.raw.state, &raw) }
+    }
+
+    /// Reports a figure for the current round. The report keeps the largest.
+    pub fn metric(&mut self, name: &str, value: f64) {
+        // SAFETY: the context is live.
+        unsafe { (self.host.metric)(self.raw.state, Bytes::new(name), value) }
+    }
+
+    /// Shows a line in the UI. Use it in place of `println!`.
+    pub fn log(&mut self, line: &str) {
+        // SAFETY: the context is live.
+        unsafe { (self.host.log)(self.raw.state, Bytes::new(line)) }
+    }
+
+    /// 64 fair coins, drawn from the seed. For one process and round they are the same whoever asks.
+    pub fn coin(&self, process: ProcessId, round: Round) -> u64 {
+        // SAFETY: the context is live.
+        unsafe { (self.host.coin)(self.raw.state, process.0, round.0) }
+    }
+
+    /// Runs a step of another protocol's process, and returns what it did instead of doing it.
+    /// Only its coins are real.
+    pub fn capture(&self, step: impl FnOnce(&mut dyn Effects)) -> Captured {
+        Captured::of(&|process, round| self.coin(process, round), step)
+    }
+}

@@ -1,0 +1,261 @@
+//! The extensions of Rounds and Reactive protocols.
+
+use std::ffi::c_void;
+use std::ptr;
+
+use serde::Serialize;
+
+use super::guard::{guard, write};
+use super::into_handle;
+use crate::abi::extensions::{
+    self as ext, AlphabetExtension, AttackExtension, InspectExtension, RecoveryExtension,
+    TextExtension,
+};
+use crate::abi::{self, Bytes, Sink, Status};
+use crate::host::Incoming;
+use crate::host::arguments::read_arguments;
+use crate::{Inbox, Plot, ProcessId, Refusal, Round, Rounds, StateMachine, wire};
+
+pub(super) unsafe extern "C" fn of_machine<M: StateMachine>(
+    _: *const c_void,
+    name: Bytes,
+) -> *const c_void {
+    // SAFETY: the ABI's contract.
+    match &*unsafe { name.text() } {
+        ext::EXTENSION_TEXT => erase(
+            const {
+                &TextExtension {
+                    to_text: Some(to_text::<M>),
+                    from_text: Some(from_text::<M>),
+                }
+            },
+        ),
+        ext::EXTENSION_INSPECT => erase(
+            const {
+                &InspectExtension {
+                    fingerprint: Some(fingerprint::<M>),
+                    describe: Some(describe::<M>),
+                    waiting_for: Some(waiting_for::<M>),
+                }
+            },
+        ),
+        ext::EXTENSION_ATTACK => erase(
+            const {
+                &AttackExtension {
+                    attack: Some(attack::<M>),
+                    overhear: None,
+                }
+            },
+        ),
+        ext::EXTENSION_ALPHABET => erase(
+            const {
+                &AlphabetExtension {
+                    alphabet: Some(alphabet::<M>),
+                }
+            },
+        ),
+        ext::EXTENSION_RECOVERY => erase(
+            const {
+                &RecoveryExtension {
+                    rejoin: Some(rejoin::<M>),
+                }
+            },
+        ),
+        _ => ptr::null(),
+    }
+}
+
+pub(super) unsafe extern "C" fn of_rounds<M: Rounds>(
+    instance: *const c_void,
+    name: Bytes,
+) -> *const c_void {
+    // SAFETY: the ABI's contract.
+    unsafe {
+        if name.text() == ext::EXTENSION_ATTACK {
+            erase(
+                const {
+                    &AttackExtension {
+                        attack: Some(attack::<M>),
+                        overhear: Some(overhear::<M>),
+                    }
+                },
+            )
+        } else {
+            of_machine::<M>(instance, name)
+        }
+    }
+}
+
+pub(super) fn erase<T>(table: &'static T) -> *const c_void {
+    ptr::from_ref(table).cast()
+}
+
+pub(super) fn no_message() -> Refusal {
+    Refusal::new("malformed")
+}
+
+/// # Safety
+/// `out` must be a valid sink.
+pub(super) unsafe fn write_alphabet(
+    out: *const Sink,
+    alphabet: Option<Vec<impl Serialize>>,
+) -> Result<(), Refusal> {
+    for message in alphabet.ok_or_else(|| Refusal::new("no alphabet"))? {
+        // SAFETY: the caller's promise.
+        unsafe { write(out, &wire::encode(&message)) };
+    }
+    Ok(())
+}
+
+unsafe extern "C" fn to_text<M: StateMachine>(
+    instance: *const c_void,
+    message: Bytes,
+    out: *const Sink,
+) -> Status {
+    // SAFETY: the ABI's contract.
+    unsafe {
+        guard(out, || {
+            let message = wire::decode(message.get()).ok_or_else(no_message)?;
+            write(out, (*instance.cast::<M>()).to_text(&message).as_bytes());
+            Ok(())
+        })
+    }
+}
+
+unsafe extern "C" fn from_text<M: StateMachine>(
+    instance: *const c_void,
+    text: Bytes,
+    out: *const Sink,
+) -> Status {
+    // SAFETY: the ABI's contract.
+    unsafe {
+        guard(out, || {
+            write(
+                out,
+                &wire::encode(&(*instance.cast::<M>()).parse(&text.text())?),
+            );
+            Ok(())
+        })
+    }
+}
+
+unsafe extern "C" fn fingerprint<M: StateMachine>(
+    _: *const c_void,
+    process: *const c_void,
+    out: *const Sink,
+) -> Status {
+    // SAFETY: the ABI's contract.
+    unsafe {
+        guard(out, || {
+            write(out, &wire::encode(&*process.cast::<M::Process>()));
+            Ok(())
+        })
+    }
+}
+
+unsafe extern "C" fn describe<M: StateMachine>(
+    instance: *const c_void,
+    process: *const c_void,
+    out: *const Sink,
+) -> Status {
+    // SAFETY: the ABI's contract.
+    unsafe {
+        guard(out, || {
+            let views = (*instance.cast::<M>()).describe(&*process.cast());
+            write(out, &serde_json::to_vec(&views).expect("views are JSON"));
+            Ok(())
+        })
+    }
+}
+
+unsafe extern "C" fn waiting_for<M: StateMachine>(
+    instance: *const c_void,
+    process: *const c_void,
+    out: *const Sink,
+) -> Status {
+    // SAFETY: the ABI's contract.
+    unsafe {
+        guard(out, || {
+            let awaited = (*instance.cast::<M>()).waiting_for(&*process.cast());
+            write(out, awaited.unwrap_or_default().as_bytes());
+            Ok(())
+        })
+    }
+}
+
+unsafe extern "C" fn attack<M: StateMachine>(
+    instance: *const c_void,
+    plot: *const ext::Plot,
+    attacker: *mut abi::Instance,
+    out: *const Sink,
+) -> Status {
+    // SAFETY: the ABI's contract.
+    unsafe {
+        guard(out, || {
+            let plot = &*plot;
+            let faulty = abi::slice(plot.faulty, plot.faulty_count);
+            let plot = Plot::new(
+                &plot.attack.text(),
+                read_arguments(plot.arguments),
+                abi::slice(plot.inputs, plot.input_count),
+                faulty.iter().copied().map(ProcessId).collect(),
+            );
+            attacker.write((*instance.cast::<M>()).attack(&plot)?.0());
+            Ok(())
+        })
+    }
+}
+
+unsafe extern "C" fn overhear<M: Rounds>(
+    instance: *const c_void,
+    process: *mut c_void,
+    round: u32,
+    inbox: *const abi::Incoming,
+    inbox_len: usize,
+    out: *const Sink,
+) -> Status {
+    // SAFETY: the ABI's contract.
+    unsafe {
+        guard(out, || {
+            let inbox = Inbox::new(Incoming::from_abi(inbox, inbox_len));
+            (*instance.cast::<M>()).overhear(&mut *process.cast(), Round(round), inbox);
+            Ok(())
+        })
+    }
+}
+
+unsafe extern "C" fn alphabet<M: StateMachine>(
+    instance: *const c_void,
+    from: u32,
+    round: u32,
+    out: *const Sink,
+) -> Status {
+    // SAFETY: the ABI's contract.
+    unsafe {
+        guard(out, || {
+            write_alphabet(
+                out,
+                (*instance.cast::<M>()).alphabet(ProcessId(from), Round(round)),
+            )
+        })
+    }
+}
+
+unsafe extern "C" fn rejoin<M: StateMachine>(
+    instance: *const c_void,
+    me: u32,
+    round: u32,
+    process: *mut *mut c_void,
+    out: *const Sink,
+) -> Status {
+    // SAFETY: the ABI's contract.
+    unsafe {
+        guard(out, || {
+            let rejoined = (*instance.cast::<M>()).rejoin(ProcessId(me), Round(round));
+            process.write(into_handle(
+                rejoined.ok_or_else(|| Refusal::new("no recovery"))?,
+            ));
+            Ok(())
+        })
+    }
+}

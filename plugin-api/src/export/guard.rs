@@ -1,0 +1,90 @@
+//! Stops panics at the boundary, and turns them into a status and a message.
+
+use std::any::Any;
+use std::cell::{Cell, RefCell};
+use std::panic::{self, AssertUnwindSafe};
+use std::sync::Once;
+
+use crate::Refusal;
+use crate::abi::{Bytes, STATUS_FAILED, STATUS_OK, STATUS_REFUSED, Sink, Status};
+use crate::host::Failure;
+
+thread_local! {
+    static INSIDE_PLUGIN: Cell<bool> = const { Cell::new(false) };
+    static PANIC_LOCATION: RefCell<Option<String>> = const { RefCell::new(None) };
+}
+
+/// Whether this thread is running a linked plugin's code.
+///
+/// A program that sets a panic hook should pass such a panic to the hook that it replaced and do
+/// nothing else, because the panic is about to be caught.
+pub fn is_inside_plugin() -> bool {
+    INSIDE_PLUGIN.get()
+}
+
+/// Keeps a plugin's panics off the screen. Each library has a hook of its own.
+pub(super) fn silence_panics() {
+    static INSTALLED: Once = Once::new();
+    INSTALLED.call_once(|| {
+        let previous = panic::take_hook();
+        panic::set_hook(Box::new(move |info| {
+            if is_inside_plugin() {
+                PANIC_LOCATION.set(
+                    info.location()
+                        .map(|at| format!("{}:{}", at.file(), at.line())),
+                );
+            } else {
+                previous(info);
+            }
+        }));
+    });
+}
+
+/// Runs plugin code, and catches its panic.
+#[inline]
+pub(super) fn contain<T>(body: impl FnOnce() -> T) -> Result<T, Box<dyn Any + Send>> {
+    INSIDE_PLUGIN.with(|inside| {
+        let was_inside = inside.replace(true);
+        let outcome = panic::catch_unwind(AssertUnwindSafe(body));
+        inside.set(was_inside);
+        outcome
+    })
+}
+
+/// Runs plugin code, and writes to `out` why it refused or failed.
+///
+/// # Safety
+/// `out` must be a valid sink.
+#[inline]
+pub(super) unsafe fn guard(out: *const Sink, body: impl FnOnce() -> Result<(), Refusal>) -> Status {
+    let (status, reason) = match contain(body) {
+        Ok(Ok(())) => return STATUS_OK,
+        Ok(Err(refusal)) => (STATUS_REFUSED, refusal.to_string()),
+        Err(panic) => (STATUS_FAILED, explain(&*panic)),
+    };
+    // SAFETY: the caller's promise.
+    unsafe { write(out, reason.as_bytes()) };
+    status
+}
+
+/// # Safety
+/// `out` must be a valid sink.
+pub(super) unsafe fn write(out: *const Sink, bytes: &[u8]) {
+    // SAFETY: the caller's promise.
+    unsafe { ((*out).write)((*out).state, Bytes::new(bytes)) }
+}
+
+#[cold]
+fn explain(panic: &(dyn Any + Send)) -> String {
+    if let Some(nested) = panic.downcast_ref::<Failure>() {
+        return nested.to_string();
+    }
+    let literal = panic.downcast_ref::<&str>().copied();
+    let message = literal
+        .or(panic.downcast_ref::<String>().map(String::as_str))
+        .unwrap_or("no message");
+    match PANIC_LOCATION.take() {
+        Some(location) => format!("panicked at {location}: {message}"),
+        None => format!("panicked: {message}"),
+    }
+}

@@ -1,0 +1,169 @@
+//! The list of protocols that a crate offers.
+
+use std::marker::PhantomData;
+use std::ptr;
+
+use super::guard::{contain, guard, silence_panics, write};
+use super::{machine, standard};
+use crate::abi::{self, Bytes, Sink, Status};
+use crate::host::arguments::read_arguments;
+use crate::{Protocol, Reactive, Rounds, Setup, Shape, Standard, System};
+
+/// The protocols that a crate offers. Pass it to [`export!`](crate::export).
+pub struct Plugin {
+    name: &'static str,
+    protocols: Vec<&'static abi::ProtocolTable>,
+}
+
+impl Plugin {
+    /// A plugin with no protocols yet.
+    pub fn new(name: &'static str) -> Self {
+        silence_panics();
+        Self {
+            name,
+            protocols: Vec::new(),
+        }
+    }
+
+    /// Offers a Standard protocol.
+    #[must_use]
+    pub fn standard<P: Protocol + Standard>(self) -> Self {
+        self.offer::<AsStandard<P>>()
+    }
+
+    /// Offers a Rounds protocol.
+    #[must_use]
+    pub fn rounds<P: Protocol + Rounds>(self) -> Self {
+        self.offer::<AsRounds<P>>()
+    }
+
+    /// Offers a Reactive protocol.
+    #[must_use]
+    pub fn reactive<P: Protocol + Reactive>(self) -> Self {
+        self.offer::<AsReactive<P>>()
+    }
+
+    fn offer<O: Offer>(mut self) -> Self {
+        self.protocols.push(
+            const {
+                &abi::ProtocolTable {
+                    size: size_of::<abi::ProtocolTable>(),
+                    manifest: Some(manifest::<O>),
+                    configure: Some(configure::<O>),
+                }
+            },
+        );
+        self
+    }
+
+    /// Lends out the plugin's table, which points into `self`.
+    pub(crate) fn table(&self) -> abi::PluginTable {
+        abi::PluginTable {
+            abi_version: abi::ABI_VERSION,
+            size: size_of::<abi::PluginTable>(),
+            name: Bytes::new(self.name),
+            protocols: self.protocols.as_ptr().cast(),
+            protocol_count: self.protocols.len(),
+        }
+    }
+
+    /// The body of the function that [`export!`](crate::export) defines.
+    #[doc(hidden)]
+    pub fn entry_point(build: impl FnOnce() -> Self) -> *const abi::PluginTable {
+        silence_panics();
+        // The table must outlive the call, and a library is never unloaded.
+        contain(build).map_or(ptr::null(), |plugin| {
+            Box::into_raw(Box::new(Box::leak(Box::new(plugin)).table()))
+        })
+    }
+}
+
+/// A protocol, paired with the shape that it is offered in.
+trait Offer {
+    type Protocol: Protocol;
+    const SHAPE: Shape;
+
+    fn instance(protocol: Self::Protocol, system: System) -> abi::Instance;
+}
+
+struct AsStandard<P>(PhantomData<P>);
+struct AsRounds<P>(PhantomData<P>);
+struct AsReactive<P>(PhantomData<P>);
+
+impl<P: Protocol + Standard> Offer for AsStandard<P> {
+    type Protocol = P;
+    const SHAPE: Shape = Shape::Standard;
+
+    fn instance(protocol: P, system: System) -> abi::Instance {
+        standard::instance(protocol, system)
+    }
+}
+
+impl<P: Protocol + Rounds> Offer for AsRounds<P> {
+    type Protocol = P;
+    const SHAPE: Shape = Shape::Rounds;
+
+    fn instance(protocol: P, _: System) -> abi::Instance {
+        machine::rounds(protocol)
+    }
+}
+
+impl<P: Protocol + Reactive> Offer for AsReactive<P> {
+    type Protocol = P;
+    const SHAPE: Shape = Shape::Reactive;
+
+    fn instance(protocol: P, _: System) -> abi::Instance {
+        machine::reactive(protocol)
+    }
+}
+
+unsafe extern "C" fn manifest<O: Offer>(
+    arguments: *const abi::Arguments,
+    out: *const Sink,
+) -> Status {
+    // SAFETY: the ABI's contract.
+    unsafe {
+        guard(out, || {
+            let mut manifest = O::Protocol::manifest();
+            if let Some(&arguments) = arguments.as_ref() {
+                O::Protocol::adjust(&mut manifest, &read_arguments(arguments));
+            }
+            manifest.shape = O::SHAPE;
+            write(
+                out,
+                &serde_json::to_vec(&manifest).expect("a manifest is JSON"),
+            );
+            Ok(())
+        })
+    }
+}
+
+unsafe extern "C" fn configure<O: Offer>(
+    setup: *const abi::Setup,
+    instance: *mut abi::Instance,
+    out: *const Sink,
+) -> Status {
+    // SAFETY: the ABI's contract.
+    unsafe {
+        guard(out, || {
+            let setup = &*setup;
+            let system = System {
+                n: setup.n as usize,
+                t: setup.t as usize,
+            };
+            let protocol = O::Protocol::new(&Setup {
+                system,
+                arguments: read_arguments(setup.arguments),
+                memory_limit: setup.memory_limit,
+            })?;
+            let forecast = protocol.forecast();
+            instance.write(abi::Instance {
+                memory_bytes: forecast.memory_bytes.unwrap_or_default(),
+                bits: forecast.bits.unwrap_or_default(),
+                rounds: forecast.rounds.unwrap_or_default().0,
+                ..O::instance(protocol, system)
+            });
+            Ok(())
+        })
+    }
+}

@@ -1,0 +1,153 @@
+//! One call across the boundary.
+
+use std::ffi::c_void;
+use std::marker::PhantomData;
+
+use super::Failure;
+use crate::abi::{self, Bytes, Sink, Status};
+use crate::{Payload, ProcessId, Refusal};
+
+/// A message in an inbox, or a state in a Standard protocol's vector.
+#[derive(Clone, Copy, Debug)]
+#[repr(transparent)]
+pub struct Incoming<'a>(abi::Incoming, PhantomData<&'a [u8]>);
+
+impl<'a> Incoming<'a> {
+    /// The message `bytes`, from `from`.
+    #[inline]
+    pub fn new(from: ProcessId, bytes: &'a [u8]) -> Self {
+        Self(
+            abi::Incoming {
+                from: from.0,
+                bytes: Bytes::new(bytes),
+            },
+            PhantomData,
+        )
+    }
+
+    /// Its sender.
+    #[inline]
+    pub fn from(&self) -> ProcessId {
+        ProcessId(self.0.from)
+    }
+
+    /// Its content.
+    #[inline]
+    pub fn bytes(&self) -> &'a [u8] {
+        // SAFETY: both constructors tie the bytes to `'a`.
+        unsafe { self.0.bytes.get() }
+    }
+
+    /// # Safety
+    /// The array and its messages must stay readable for `'a`.
+    #[inline]
+    pub(crate) unsafe fn from_abi(first: *const abi::Incoming, len: usize) -> &'a [Self] {
+        // SAFETY: the caller's promise, and `Self` is transparent.
+        unsafe { abi::slice(first.cast(), len) }
+    }
+}
+
+/// What a sink collects into.
+pub(super) trait Output: Default {
+    fn append(&mut self, bytes: &[u8]);
+    fn as_text(&self) -> String;
+}
+
+impl Output for Payload {
+    fn append(&mut self, bytes: &[u8]) {
+        self.0.extend_from_slice(bytes);
+    }
+
+    fn as_text(&self) -> String {
+        String::from_utf8_lossy(self).into_owned()
+    }
+}
+
+/// Keeps each write apart.
+impl Output for Vec<Payload> {
+    fn append(&mut self, bytes: &[u8]) {
+        self.push(Payload::from(bytes));
+    }
+
+    fn as_text(&self) -> String {
+        self.iter().map(Output::as_text).collect()
+    }
+}
+
+/// Makes a call that may be refused, and raises its failure.
+#[inline]
+pub(super) fn request<O: Output>(
+    culprit: &str,
+    call: impl FnOnce(*const Sink) -> Status,
+) -> Result<O, Refusal> {
+    unsafe extern "C" fn write<O: Output>(state: *mut c_void, bytes: Bytes) {
+        // SAFETY: `state` is the output below, and the plugin lends `bytes` for this call.
+        unsafe { (*state.cast::<O>()).append(bytes.get()) }
+    }
+
+    let mut output = O::default();
+    match call(&Sink {
+        state: (&raw mut output).cast(),
+        write: write::<O>,
+    }) {
+        abi::STATUS_OK => Ok(output),
+        abi::STATUS_REFUSED => Err(Refusal::new(printable(&output.as_text()))),
+        _ => Failure::new(culprit, printable(&output.as_text())).raise(),
+    }
+}
+
+/// Makes a call that must succeed, and raises anything else.
+#[inline]
+pub(super) fn demand(culprit: &str, call: impl FnOnce(*const Sink) -> Status) -> Payload {
+    request(culprit, call).unwrap_or_else(|refusal| {
+        Failure::new(culprit, format!("refused a call: {refusal}")).raise()
+    })
+}
+
+/// Makes a call from a destructor, where a second unwinding would abort.
+pub(super) fn release(culprit: &str, call: impl FnOnce(*const Sink) -> Status) {
+    if let Err(failure) = super::catch(|| demand(culprit, call))
+        && !std::thread::panicking()
+    {
+        failure.raise();
+    }
+}
+
+/// An entry of a table that must be there.
+#[inline]
+pub(super) fn required<F>(culprit: &str, entry: Option<F>, name: &str) -> F {
+    entry.unwrap_or_else(|| Failure::new(culprit, format!("`{name}` is null in its table")).raise())
+}
+
+/// A plugin's text, with nothing in it that could steer a terminal.
+pub(super) fn printable(text: &str) -> String {
+    text.replace(char::is_control, " ")
+}
+
+/// Reads a plugin's JSON, with all of its text made printable.
+pub(super) fn read_json<T: serde::de::DeserializeOwned>(
+    culprit: &str,
+    what: &str,
+    json: &[u8],
+) -> T {
+    fn clean(value: &mut serde_json::Value) {
+        match value {
+            serde_json::Value::String(text) => *text = printable(text),
+            serde_json::Value::Array(items) => items.iter_mut().for_each(clean),
+            serde_json::Value::Object(fields) => fields.values_mut().for_each(clean),
+            _ => {}
+        }
+    }
+
+    let read = serde_json::from_slice(json).and_then(|mut value| {
+        clean(&mut value);
+        serde_json::from_value(value)
+    });
+    read.unwrap_or_else(|error| {
+        Failure::new(
+            culprit,
+            printable(&format!("its {what} cannot be read: {error}")),
+        )
+        .raise()
+    })
+}

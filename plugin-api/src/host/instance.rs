@@ -1,0 +1,387 @@
+//! A configured protocol.
+
+use std::ffi::c_void;
+use std::sync::Arc;
+use std::{fmt, ptr};
+
+use super::adapters::{AsReactive, AsRounds};
+use super::arguments::Lent;
+use super::call::{Output, demand, printable, release, request, required};
+use super::{Failure, Incoming, Process};
+use crate::abi::extensions::{
+    self as ext, AlphabetExtension, AttackExtension, RecoveryExtension, TextExtension,
+};
+use crate::abi::{self, Bytes, Sink, Status};
+use crate::export::machine;
+use crate::{Forecast, Payload, Plot, ProcessId, Refusal, Round, Shape, System, text};
+
+/// A protocol configured for one system. Clones share it.
+#[derive(Clone)]
+pub struct Instance(pub(super) Arc<Shared>);
+
+pub(super) struct Shared {
+    pub(super) name: String,
+    pub(super) system: System,
+    pub(super) handle: *mut c_void,
+    pub(super) table: &'static abi::InstanceTable,
+    shape: Shape,
+    forecast: Forecast,
+}
+
+// SAFETY: the ABI makes an instance constant, and lets any number of threads call it.
+unsafe impl Send for Shared {}
+// SAFETY: as above.
+unsafe impl Sync for Shared {}
+
+impl Drop for Shared {
+    fn drop(&mut self) {
+        if let Some(destroy) = self.table.destroy {
+            // SAFETY: every process holds the instance, so none is left.
+            release(&self.name, |out| unsafe { destroy(self.handle, out) });
+        }
+    }
+}
+
+/// What a Standard protocol makes of one of its states.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct StateFacts {
+    /// Its size as a message.
+    pub bits: u64,
+    /// The decision that it leads to.
+    pub decision: Option<f64>,
+    /// The value that it holds in approximate agreement.
+    pub estimate: Option<f64>,
+}
+
+/// How bytes that are no message are written.
+#[derive(serde::Serialize, serde::Deserialize)]
+enum Undecodable {
+    Bytes(String),
+}
+
+impl Instance {
+    /// # Safety
+    /// If it succeeds, `fill` must fill in an instance that keeps the ABI's contract.
+    pub(super) unsafe fn create(
+        name: &str,
+        system: System,
+        shape: Shape,
+        fill: impl FnOnce(*mut abi::Instance, *const Sink) -> Status,
+    ) -> Result<Self, Refusal> {
+        let mut raw = abi::Instance {
+            handle: ptr::null_mut(),
+            table: ptr::null(),
+            memory_bytes: 0.0,
+            bits: 0.0,
+            rounds: 0,
+        };
+        request::<Payload>(name, |out| fill(&raw mut raw, out))?;
+        // SAFETY: the caller's promise.
+        Ok(unsafe { Self::adopt(name, system, shape, &raw) })
+    }
+
+    /// # Safety
+    /// `raw` must keep the ABI's contract, and have no other owner.
+    unsafe fn adopt(name: &str, system: System, shape: Shape, raw: &abi::Instance) -> Self {
+        // SAFETY: the caller's promise; the size is read before the rest is trusted.
+        let table = unsafe {
+            if raw.table.is_null() || (*raw.table).size < size_of::<abi::InstanceTable>() {
+                Failure::new(
+                    name,
+                    "its instance's table is null, or its `size` is too small",
+                )
+                .raise();
+            }
+            &*raw.table
+        };
+        check_entries(name, shape, table);
+        let known = |figure: f64| (figure > 0.0).then_some(figure);
+        let forecast = Forecast {
+            memory_bytes: known(raw.memory_bytes),
+            bits: known(raw.bits),
+            rounds: (raw.rounds > 0).then_some(Round(raw.rounds)),
+        };
+        Self(Arc::new(Shared {
+            name: name.to_owned(),
+            system,
+            handle: raw.handle,
+            table,
+            shape,
+            forecast,
+        }))
+    }
+
+    /// The protocol's name.
+    pub fn name(&self) -> &str {
+        &self.0.name
+    }
+
+    /// The system that it was configured for.
+    pub fn system(&self) -> System {
+        self.0.system
+    }
+
+    /// How it runs.
+    pub fn shape(&self) -> Shape {
+        self.0.shape
+    }
+
+    /// What it expects to cost.
+    pub fn forecast(&self) -> Forecast {
+        self.0.forecast
+    }
+
+    /// The same protocol in another shape, if it can take it: a Standard one takes any.
+    pub fn in_shape(&self, shape: Shape) -> Option<Self> {
+        let mut raw = match (self.shape(), shape) {
+            (Shape::Standard, Shape::Rounds) => machine::rounds(AsRounds(self.clone())),
+            (Shape::Standard, Shape::Reactive) => machine::reactive(AsReactive(self.clone())),
+            (own, _) => return (own == shape).then(|| self.clone()),
+        };
+        let forecast = self.forecast();
+        raw.memory_bytes = forecast.memory_bytes.unwrap_or_default();
+        raw.bits = forecast.bits.unwrap_or_default();
+        raw.rounds = forecast.rounds.unwrap_or_default().0;
+        // SAFETY: the SDK has just made `raw`.
+        Some(unsafe { Self::adopt(self.name(), self.system(), shape, &raw) })
+    }
+
+    /// Creates a process of a Rounds or Reactive instance.
+    pub fn spawn(&self, me: ProcessId, input: f64) -> Process {
+        let spawn = required(self.name(), self.0.table.spawn, "spawn");
+        let mut handle = ptr::null_mut();
+        // SAFETY: the ABI's contract, which also makes `handle` a process of this instance.
+        unsafe {
+            demand(self.name(), |out| {
+                spawn(self.0.handle, me.0, input, &raw mut handle, out)
+            });
+            Process::adopt(self.clone(), me, handle)
+        }
+    }
+
+    /// Creates a process that restarts in `round` with no memory, if the protocol has such.
+    pub fn rejoin(&self, me: ProcessId, round: Round) -> Option<Process> {
+        let mut handle = ptr::null_mut();
+        // SAFETY: as in `spawn`, and the name stands for this layout.
+        unsafe {
+            let rejoin = self
+                .extension::<RecoveryExtension>(ext::EXTENSION_RECOVERY)?
+                .rejoin?;
+            request::<Payload>(self.name(), |out| {
+                rejoin(self.0.handle, me.0, round.0, &raw mut handle, out)
+            })
+            .ok()?;
+            Some(Process::adopt(self.clone(), me, handle))
+        }
+    }
+
+    /// A Standard protocol's state for `me` at the start.
+    pub fn initial(&self, me: ProcessId, input: f64) -> Payload {
+        let initial = required(self.name(), self.0.table.initial, "initial");
+        // SAFETY: the ABI's contract.
+        demand(self.name(), |out| unsafe {
+            initial(self.0.handle, me.0, input, out)
+        })
+    }
+
+    /// A Standard protocol's state for `me` after `round`. `states` must be well-formed, ascend by
+    /// sender, number at least n − t, and include that of `me`.
+    pub fn transition(&self, me: ProcessId, round: Round, states: &[Incoming<'_>]) -> Payload {
+        let transition = required(self.name(), self.0.table.transition, "transition");
+        // SAFETY: the ABI's contract.
+        demand(self.name(), |out| unsafe {
+            transition(
+                self.0.handle,
+                me.0,
+                round.0,
+                states.as_ptr().cast(),
+                states.len(),
+                out,
+            )
+        })
+    }
+
+    /// What a Standard protocol makes of the state of `me` after `round`, unless it is malformed.
+    /// Round 0 asks for no decision.
+    pub fn examine(&self, me: ProcessId, round: Round, state: &[u8]) -> Option<StateFacts> {
+        let examine = required(self.name(), self.0.table.examine, "examine");
+        let mut facts = abi::StateFacts {
+            bits: 0,
+            decision: f64::NAN,
+            estimate: f64::NAN,
+        };
+        // SAFETY: the ABI's contract.
+        request::<Payload>(self.name(), |out| unsafe {
+            examine(
+                self.0.handle,
+                me.0,
+                round.0,
+                Bytes::new(state),
+                &raw mut facts,
+                out,
+            )
+        })
+        .ok()?;
+        let present = |value: f64| (!value.is_nan()).then_some(value);
+        Some(StateFacts {
+            bits: facts.bits,
+            decision: present(facts.decision),
+            estimate: present(facts.estimate),
+        })
+    }
+
+    /// A message as one line, or as `Bytes("00ff")` if it is malformed or the plugin has no text.
+    pub fn to_text(&self, message: &[u8]) -> String {
+        self.well_formed_text(message).unwrap_or_else(|| {
+            text::to_text(&Undecodable::Bytes(
+                message.iter().map(|byte| format!("{byte:02x}")).collect(),
+            ))
+        })
+    }
+
+    /// A message as one line, if the plugin can read it.
+    pub fn well_formed_text(&self, message: &[u8]) -> Option<String> {
+        // SAFETY: the ABI's contract, and the name stands for this layout.
+        let text: Payload = unsafe {
+            let to_text = self
+                .extension::<TextExtension>(ext::EXTENSION_TEXT)?
+                .to_text?;
+            request(self.name(), |out| {
+                to_text(self.0.handle, Bytes::new(message), out)
+            })
+            .ok()?
+        };
+        Some(printable(&text.as_text()))
+    }
+
+    /// The inverse of [`to_text`](Self::to_text).
+    ///
+    /// # Errors
+    /// Says what is wrong with the text.
+    pub fn parse(&self, text: &str) -> Result<Payload, Refusal> {
+        // SAFETY: the name stands for this layout.
+        let extension = unsafe { self.extension::<TextExtension>(ext::EXTENSION_TEXT) };
+        let parsed = match extension.and_then(|table| table.from_text) {
+            // SAFETY: the ABI's contract.
+            Some(from_text) => request(self.name(), |out| unsafe {
+                from_text(self.0.handle, Bytes::new(text), out)
+            }),
+            None => Err(Refusal::new(format!(
+                "{} has no text for its messages; write Bytes(\"00ff\")",
+                self.name()
+            ))),
+        };
+        parsed.or_else(|refusal| match text::from_text(text) {
+            Ok(Undecodable::Bytes(digits)) => from_hexadecimal(&digits),
+            Err(_) => Err(refusal),
+        })
+    }
+
+    /// Every message that an exhaustive check should let `from` send in `round`, if that is finite.
+    pub fn alphabet(&self, from: ProcessId, round: Round) -> Option<Vec<Payload>> {
+        // SAFETY: the ABI's contract, and the name stands for this layout.
+        unsafe {
+            let alphabet = self
+                .extension::<AlphabetExtension>(ext::EXTENSION_ALPHABET)?
+                .alphabet?;
+            request(self.name(), |out| {
+                alphabet(self.0.handle, from.0, round.0, out)
+            })
+            .ok()
+        }
+    }
+
+    /// The instance whose processes carry out one of the protocol's attacks.
+    ///
+    /// # Errors
+    /// The protocol's reason why the attack does not fit.
+    pub fn attack(&self, plot: &Plot) -> Result<Self, Refusal> {
+        let arguments = Lent::new(&plot.arguments);
+        let faulty: Vec<u32> = plot.faulty.iter().map(|process| process.0).collect();
+        let raw = ext::Plot {
+            size: size_of::<ext::Plot>(),
+            attack: Bytes::new(&plot.attack),
+            arguments: arguments.raw(),
+            inputs: plot.inputs.as_ptr(),
+            input_count: plot.inputs.len(),
+            faulty: faulty.as_ptr(),
+            faulty_count: faulty.len(),
+        };
+        let name = format!("{}'s attack {}", self.name(), plot.attack);
+        // SAFETY: the ABI's contract, the name stands for this layout, and `raw` outlives the call.
+        unsafe {
+            let attack = self
+                .extension::<AttackExtension>(ext::EXTENSION_ATTACK)
+                .and_then(|table| table.attack);
+            let attack =
+                attack.ok_or_else(|| Refusal::new(format!("{} offers no attack", self.name())))?;
+            Self::create(&name, self.system(), self.shape(), |attacker, out| {
+                attack(self.0.handle, &raw, attacker, out)
+            })
+        }
+    }
+
+    /// # Safety
+    /// `T` must be the layout that `name` stands for.
+    pub(super) unsafe fn extension<T>(&self, name: &str) -> Option<&'static T> {
+        // SAFETY: the ABI's contract, and the caller's promise.
+        unsafe {
+            self.0.table.extension?(self.0.handle, Bytes::new(name))
+                .cast::<T>()
+                .as_ref()
+        }
+    }
+}
+
+impl fmt::Debug for Instance {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{} for {:?}", self.name(), self.system())
+    }
+}
+
+/// Finds a null in a table now, and not in the middle of a run.
+fn check_entries(name: &str, shape: Shape, table: &abi::InstanceTable) {
+    let declared = match shape {
+        Shape::Standard => abi::SHAPE_STANDARD,
+        Shape::Rounds => abi::SHAPE_ROUNDS,
+        Shape::Reactive => abi::SHAPE_REACTIVE,
+    };
+    if table.shape != declared {
+        Failure::new(
+            name,
+            format!("its manifest says {shape}, and its table's `shape` does not"),
+        )
+        .raise();
+    }
+    required(name, table.destroy, "destroy");
+    if shape == Shape::Standard {
+        required(name, table.initial, "initial");
+        required(name, table.transition, "transition");
+        required(name, table.examine, "examine");
+        return;
+    }
+    required(name, table.spawn, "spawn");
+    required(name, table.clone_process, "clone_process");
+    required(name, table.destroy_process, "destroy_process");
+    if shape == Shape::Rounds {
+        required(name, table.send, "send");
+        required(name, table.receive, "receive");
+    } else {
+        required(name, table.start, "start");
+        required(name, table.deliver, "deliver");
+    }
+}
+
+fn from_hexadecimal(digits: &str) -> Result<Payload, Refusal> {
+    let byte = |pair: &[u8]| match *pair {
+        [high, low] => {
+            Some((char::from(high).to_digit(16)? * 16 + char::from(low).to_digit(16)?) as u8)
+        }
+        _ => None,
+    };
+    let bytes: Option<Vec<u8>> = digits.as_bytes().chunks(2).map(byte).collect();
+    bytes
+        .map(|bytes| Payload::from(bytes.as_slice()))
+        .ok_or_else(|| Refusal::new("Bytes takes pairs of hexadecimal digits"))
+}

@@ -1,0 +1,179 @@
+//! The protocols that a plugin offers.
+
+use std::sync::Arc;
+use std::{fmt, ptr};
+
+use super::arguments::Lent;
+use super::call::{demand, printable, read_json, required};
+use super::{Failure, Instance, catch};
+use crate::{Arguments, Manifest, Plugin, Refusal, Shape, System, abi};
+
+/// A plugin, linked or loaded.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Library {
+    /// Its name.
+    pub name: String,
+    /// Its protocols.
+    pub protocols: Vec<Offered>,
+}
+
+impl Library {
+    /// A plugin that is part of this program. It is still called through its tables.
+    ///
+    /// # Errors
+    /// A protocol's manifest panicked.
+    pub fn linked(plugin: &Plugin) -> Result<Self, Failure> {
+        // SAFETY: the SDK made the table, and its protocols' tables are static.
+        unsafe { Self::from_table(&plugin.table()) }
+    }
+
+    /// A plugin, from what its entry point returned.
+    ///
+    /// # Errors
+    /// The table is null, too new or incomplete, or a manifest cannot be read.
+    ///
+    /// # Safety
+    /// The table must be null or keep the contract in [`abi`], and its library must stay loaded.
+    pub unsafe fn from_table(table: *const abi::PluginTable) -> Result<Self, Failure> {
+        let fail = |reason: String| Err(Failure::new("the plugin", reason));
+        if table.is_null() {
+            return fail("its entry point returned null".to_owned());
+        }
+        // SAFETY: the caller's promise. Every version starts with its number, so that comes first.
+        unsafe {
+            let version = (*table).abi_version;
+            if !(1..=abi::ABI_VERSION).contains(&version) {
+                return fail(format!(
+                    "it was built for ABI version {version}, and this byzlab loads versions up to {}",
+                    abi::ABI_VERSION
+                ));
+            }
+            if (*table).size < size_of::<abi::PluginTable>() {
+                return fail("its table's `size` is too small".to_owned());
+            }
+            let table = &*table;
+            let name = printable(&table.name.text());
+            let tables = abi::slice(table.protocols, table.protocol_count);
+            if tables.is_empty() {
+                return fail("it offers no protocol".to_owned());
+            }
+            let protocols = catch(|| {
+                tables
+                    .iter()
+                    .map(|&table| Offered::from_table(&name, table))
+                    .collect()
+            })?;
+            Ok(Self { name, protocols })
+        }
+    }
+}
+
+/// A protocol, before it is given arguments.
+#[derive(Clone)]
+pub struct Offered {
+    table: &'static abi::ProtocolTable,
+    manifest: Arc<Manifest>,
+}
+
+impl Offered {
+    /// # Safety
+    /// The table must be null or keep the contract in [`abi`].
+    pub(super) unsafe fn from_table(culprit: &str, table: *const abi::ProtocolTable) -> Self {
+        // SAFETY: the caller's promise; the size is read before the rest is trusted.
+        let table = unsafe {
+            if table.is_null() || (*table).size < size_of::<abi::ProtocolTable>() {
+                Failure::new(
+                    culprit,
+                    "a protocol's table is null, or its `size` is too small",
+                )
+                .raise();
+            }
+            &*table
+        };
+        let manifest = read_manifest(culprit, table, ptr::null());
+        required(&manifest.name, table.configure, "configure");
+        Self {
+            table,
+            manifest: Arc::new(manifest),
+        }
+    }
+
+    /// What it declares, with its default arguments.
+    pub fn manifest(&self) -> &Manifest {
+        &self.manifest
+    }
+
+    pub(super) fn table(&self) -> &'static abi::ProtocolTable {
+        self.table
+    }
+}
+
+impl fmt::Debug for Offered {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.manifest.name)
+    }
+}
+
+/// A protocol with its arguments.
+#[derive(Clone, Debug)]
+pub struct Recipe {
+    /// The protocol.
+    pub protocol: Offered,
+    /// A value for each of its parameters.
+    pub arguments: Arguments,
+}
+
+impl Recipe {
+    /// The protocol's name.
+    pub fn name(&self) -> &str {
+        &self.protocol.manifest.name
+    }
+
+    /// What the protocol declares, with these arguments.
+    pub fn manifest(&self) -> Manifest {
+        let arguments = Lent::new(&self.arguments);
+        read_manifest(self.name(), self.protocol.table, &arguments.raw())
+    }
+
+    /// Configures the protocol for a system, within `memory_limit` bytes.
+    ///
+    /// # Errors
+    /// The protocol's reason why it cannot be built.
+    pub fn configure(&self, system: System, memory_limit: u64) -> Result<Instance, Refusal> {
+        let arguments = Lent::new(&self.arguments);
+        let setup = abi::Setup {
+            size: size_of::<abi::Setup>(),
+            n: system.n as u32,
+            t: system.t as u32,
+            memory_limit,
+            arguments: arguments.raw(),
+        };
+        let configure = required(self.name(), self.protocol.table.configure, "configure");
+        // SAFETY: the table keeps the ABI's contract, and `setup` outlives the call.
+        unsafe {
+            Instance::create(
+                self.name(),
+                system,
+                self.protocol.manifest.shape,
+                |instance, out| configure(&setup, instance, out),
+            )
+        }
+    }
+}
+
+fn read_manifest(
+    culprit: &str,
+    table: &abi::ProtocolTable,
+    arguments: *const abi::Arguments,
+) -> Manifest {
+    let write_manifest = required(culprit, table.manifest, "manifest");
+    // SAFETY: the table keeps the ABI's contract, and both callers keep `arguments` alive.
+    let json = demand(culprit, |out| unsafe { write_manifest(arguments, out) });
+    let mut manifest: Manifest = read_json(culprit, "manifest", &json);
+    if manifest.shape == Shape::Standard {
+        manifest.runs_forever = true;
+        manifest.tolerates_loss = true;
+    }
+    manifest
+}

@@ -1,0 +1,28 @@
+//! Runs protocols through their tables: byzlab does, and so does a protocol that takes another
+//! as a parameter.
+//!
+//! A [`Recipe`] is a protocol with its arguments. Configured for some n and t it gives an
+//! [`Instance`], which spawns each [`Process`].
+//!
+//! When a plugin has a bug, the call into it unwinds with a [`Failure`], which [`catch`] turns
+//! into an error. A protocol need not catch it: it passes on as that protocol's own failure.
+
+mod adapters;
+pub(crate) mod arguments;
+mod call;
+mod captured;
+mod effects;
+mod failure;
+mod instance;
+mod library;
+mod process;
+
+pub use call::Incoming;
+pub use captured::{Captured, Sent};
+pub use effects::Effects;
+pub use failure::{Failure, catch};
+pub use instance::{Instance, StateFacts};
+pub use library::{Library, Offered, Recipe};
+pub use process::Process;
+
+pub use crate::export::guard::is_inside_plugin;

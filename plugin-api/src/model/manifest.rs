@@ -1,0 +1,221 @@
+//! What a protocol declares about itself. It crosses the boundary as JSON.
+
+use std::fmt;
+
+use serde::{Deserialize, Serialize};
+
+use super::{Parameter, ProcessSet, Round};
+
+/// A protocol's name, promise, assumptions and parameters.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Manifest {
+    /// Its name in labs, in CamelCase.
+    pub name: String,
+    /// What it does, in a line.
+    #[serde(default)]
+    pub summary: String,
+    /// Where it was published.
+    #[serde(default)]
+    pub citation: String,
+    /// How it is written. The SDK fills this in.
+    pub shape: Shape,
+    /// What it solves.
+    pub problem: Problem,
+    /// Its legal inputs.
+    #[serde(default)]
+    pub values: Values,
+    /// The faults that it tolerates.
+    pub model: FaultModel,
+    /// It needs n > `resilience` · t.
+    pub resilience: u32,
+    /// It never falls quiet, so a run ends once every correct process has decided.
+    /// True of every Standard protocol.
+    #[serde(default)]
+    pub runs_forever: bool,
+    /// It is right when each round loses up to t messages to each process.
+    /// True of every Standard protocol.
+    #[serde(default)]
+    pub tolerates_loss: bool,
+    /// It flips coins.
+    #[serde(default)]
+    pub uses_coins: bool,
+    /// Its processes can rejoin, so that t bounds the faults at a time and not over the run.
+    #[serde(default)]
+    pub recovers: bool,
+    /// Why its promise does not hold with these arguments, a sentence each.
+    #[serde(default)]
+    pub caveats: Vec<String>,
+    /// Its parameters.
+    #[serde(default)]
+    pub parameters: Vec<Parameter>,
+    /// The attacks that it offers on itself.
+    #[serde(default)]
+    pub attacks: Vec<Attack>,
+}
+
+impl Manifest {
+    /// A protocol that solves `problem` against t faults of `model` when n > `resilience` · t.
+    pub fn new(name: &str, problem: Problem, model: FaultModel, resilience: u32) -> Self {
+        Self {
+            name: name.to_owned(),
+            summary: String::new(),
+            citation: String::new(),
+            shape: Shape::Standard,
+            problem,
+            values: Values::Numbers,
+            model,
+            resilience,
+            runs_forever: false,
+            tolerates_loss: false,
+            uses_coins: false,
+            recovers: false,
+            caveats: Vec::new(),
+            parameters: Vec::new(),
+            attacks: Vec::new(),
+        }
+    }
+
+    /// Says what it does, in a line.
+    #[must_use]
+    pub fn summary(mut self, summary: &str) -> Self {
+        summary.clone_into(&mut self.summary);
+        self
+    }
+
+    /// Says where it was published.
+    #[must_use]
+    pub fn citation(mut self, citation: &str) -> Self {
+        citation.clone_into(&mut self.citation);
+        self
+    }
+
+    /// Admits only 0 and 1 as inputs.
+    #[must_use]
+    pub fn binary(mut self) -> Self {
+        self.values = Values::Bits;
+        self
+    }
+
+    /// Adds a parameter.
+    #[must_use]
+    pub fn parameter(mut self, parameter: Parameter) -> Self {
+        self.parameters.push(parameter);
+        self
+    }
+
+    /// Offers an attack.
+    #[must_use]
+    pub fn attack(mut self, attack: Attack) -> Self {
+        self.attacks.push(attack);
+        self
+    }
+}
+
+/// The three ways to write a protocol.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Shape {
+    /// Pure functions over a round's states. It also runs as either other shape.
+    Standard,
+    /// Synchronous rounds.
+    Rounds,
+    /// Asynchronous handlers.
+    Reactive,
+}
+
+impl fmt::Display for Shape {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(&format!("{self:?}"))
+    }
+}
+
+/// What a protocol solves, and so what its runs are checked against.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub enum Problem {
+    /// All decide the same input.
+    Consensus,
+    /// All decide close values, within the range of the correct inputs.
+    Approximate {
+        /// How far apart two decisions may be.
+        epsilon: f64,
+    },
+    /// For each sender, all or none deliver one value: its input, if it is correct.
+    Broadcast {
+        /// Who broadcasts; `None` is everyone.
+        senders: Option<ProcessSet>,
+    },
+}
+
+/// The inputs that a protocol takes.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Values {
+    /// 0 and 1.
+    Bits,
+    /// Any finite number.
+    #[default]
+    Numbers,
+}
+
+impl Values {
+    /// Whether `value` is a legal input.
+    pub fn admits(self, value: f64) -> bool {
+        match self {
+            Self::Bits => value == 0.0 || value == 1.0,
+            Self::Numbers => value.is_finite(),
+        }
+    }
+}
+
+/// What faulty processes may do.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub enum FaultModel {
+    /// Stop, perhaps in the middle of sending.
+    Crash,
+    /// Anything but withhold a well-formed message that is due.
+    Talkative,
+    /// Anything.
+    Byzantine,
+}
+
+/// An attack that a lab can name with `Attack(Name(…))`.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Attack {
+    /// Its name, in CamelCase.
+    pub name: String,
+    /// What it does, in a line.
+    #[serde(default)]
+    pub help: String,
+    /// Its parameters.
+    #[serde(default)]
+    pub parameters: Vec<Parameter>,
+}
+
+impl Attack {
+    /// An attack with no parameters.
+    pub fn new(name: &str, help: &str) -> Self {
+        Self {
+            name: name.to_owned(),
+            help: help.to_owned(),
+            parameters: Vec::new(),
+        }
+    }
+
+    /// Adds a parameter.
+    #[must_use]
+    pub fn parameter(mut self, parameter: Parameter) -> Self {
+        self.parameters.push(parameter);
+        self
+    }
+}
+
+/// What a configured protocol expects to cost.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Forecast {
+    /// The most bytes that all processes together will hold. Past its limit, a run is refused.
+    pub memory_bytes: Option<f64>,
+    /// The bits sent in a run without faults.
+    pub bits: Option<f64>,
+    /// The round by which every correct process has decided, whatever happens.
+    pub rounds: Option<Round>,
+}

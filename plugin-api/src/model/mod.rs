@@ -1,0 +1,19 @@
+//! The vocabulary that protocols and their host share.
+
+mod accusation;
+mod arguments;
+mod ids;
+mod manifest;
+mod parameter;
+mod process_set;
+mod values;
+mod view;
+
+pub use accusation::Accusation;
+pub use arguments::{Argument, Arguments};
+pub use ids::{ProcessId, Round, System};
+pub use manifest::{Attack, FaultModel, Forecast, Manifest, Problem, Shape, Values};
+pub use parameter::{Kind, Parameter};
+pub use process_set::ProcessSet;
+pub use values::{Bit, Payload, Real};
+pub use view::{Mark, Node, Row, Table, View};
