@@ -1,3 +1,5 @@
 //! The engine.
 
 pub mod lab;
+pub mod random;
+pub mod scenario;

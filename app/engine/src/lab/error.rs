@@ -20,13 +20,21 @@ pub struct LabError {
 impl LabError {
     /// An error with no place and no mend yet.
     pub fn new(message: impl AsRef<str>) -> Self {
-        Self { message: printable(message.as_ref()), help: None, place: None, plugin_failed: false }
+        Self {
+            message: printable(message.as_ref()),
+            help: None,
+            place: None,
+            plugin_failed: false,
+        }
     }
 
     /// Says how to mend it.
     #[must_use]
     pub fn help(self, help: impl AsRef<str>) -> Self {
-        Self { help: Some(printable(help.as_ref())), ..self }
+        Self {
+            help: Some(printable(help.as_ref())),
+            ..self
+        }
     }
 
     /// Offers the name nearest to `found`, and the others.
@@ -46,7 +54,10 @@ impl LabError {
     }
 
     pub(crate) fn at(self, place: impl Into<Option<Place>>) -> Self {
-        Self { place: place.into().map(Box::new), ..self }
+        Self {
+            place: place.into().map(Box::new),
+            ..self
+        }
     }
 }
 
@@ -55,8 +66,8 @@ fn nearest<'a>(found: &str, valid: &[&'a str]) -> Option<&'a str> {
     let likeness = |name: &str| {
         let name = name.to_lowercase();
         let edits = strsim::normalized_damerau_levenshtein(&found, &name);
-        let is_part = found.len().min(name.len()) >= 3
-            && (name.contains(&found) || found.contains(&name));
+        let is_part =
+            found.len().min(name.len()) >= 3 && (name.contains(&found) || found.contains(&name));
         if is_part { edits.max(0.5) } else { edits }
     };
     valid
@@ -70,16 +81,28 @@ fn nearest<'a>(found: &str, valid: &[&'a str]) -> Option<&'a str> {
 /// The start of a text, short enough to quote in a message.
 pub(crate) fn abridged(text: &str) -> String {
     let start: String = text.chars().take_while(|&c| c != '\n').take(60).collect();
-    if start.len() < text.len() { start + "…" } else { start }
+    if start.len() < text.len() {
+        start + "…"
+    } else {
+        start
+    }
 }
 
 impl fmt::Display for LabError {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         if let Some(place) = &self.place {
-            write!(f, "{}:{}:{}: ", place.source.name(), place.line(), place.column())?;
+            write!(
+                f,
+                "{}:{}:{}: ",
+                place.source.name(),
+                place.line(),
+                place.column()
+            )?;
         }
         f.write_str(&self.message)?;
-        self.help.iter().try_for_each(|help| write!(f, "\nhelp: {help}"))
+        self.help
+            .iter()
+            .try_for_each(|help| write!(f, "\nhelp: {help}"))
     }
 }
 

@@ -82,7 +82,10 @@ pub struct Origin {
 impl Origin {
     /// The origin of a lab that a program made or changed: errors in it have no place.
     pub fn named(name: &str) -> Self {
-        Self { name: name.to_owned(), tree: Arc::new(record("", [])) }
+        Self {
+            name: name.to_owned(),
+            tree: Arc::new(record("", [])),
+        }
     }
 }
 
@@ -106,14 +109,24 @@ impl Lab {
     fn from_tree(name: &str, mut tree: Node, settings: &[Setting]) -> Result<Self, LabError> {
         let is_lab = tree.name().is_empty() || tree.name().eq_ignore_ascii_case("Lab");
         if !is_lab || !matches!(tree.kind, Kind::Record(..)) {
-            return Err(tree.expected("a lab").help("the shortest lab is: Lab(protocol: Eig)"));
+            return Err(tree
+                .expected("a lab")
+                .help("the shortest lab is: Lab(protocol: Eig)"));
         }
-        settings.iter().try_for_each(|setting| setting.apply(&mut tree))?;
+        settings
+            .iter()
+            .try_for_each(|setting| setting.apply(&mut tree))?;
         check_format(&tree)?;
         let fields = Fields::of(&tree, "a lab", &FIELDS)?;
-        fields.get("inputs").map(slips::check_decimal_commas).transpose()?;
+        fields
+            .get("inputs")
+            .map(slips::check_decimal_commas)
+            .transpose()?;
         Ok(Self {
-            title: fields.read::<Option<String>>("title")?.unwrap_or_default().replace('\n', " "),
+            title: fields
+                .read::<Option<String>>("title")?
+                .unwrap_or_default()
+                .replace('\n', " "),
             about: fields.read::<Option<_>>("about")?.unwrap_or_default(),
             protocol: fields.read("protocol")?,
             n: fields.read("n")?,
@@ -125,7 +138,10 @@ impl Lab {
             moves: fields.read::<Option<_>>("moves")?.unwrap_or_default(),
             expect: fields.read::<Option<_>>("expect")?.unwrap_or_default(),
             limits: fields.read("limits")?,
-            origin: Origin { name: name.to_owned(), tree: Arc::new(tree) },
+            origin: Origin {
+                name: name.to_owned(),
+                tree: Arc::new(tree),
+            },
         })
     }
 
@@ -155,9 +171,13 @@ fn check_format(tree: &Node) -> Result<(), LabError> {
         return Ok(());
     }
     match u64::read(node)? {
-        0 => Err(node.error("there is no format 0").help(format!("write format: {FORMAT}"))),
+        0 => Err(node
+            .error("there is no format 0")
+            .help(format!("write format: {FORMAT}"))),
         format if format > FORMAT.into() => Err(node
-            .error(format!("this lab is in format {format}, and this byzlab reads format {FORMAT}"))
+            .error(format!(
+                "this lab is in format {format}, and this byzlab reads format {FORMAT}"
+            ))
             .help("install a newer byzlab")),
         _ => Ok(()),
     }

@@ -47,7 +47,11 @@ pub struct Field {
 impl Field {
     /// A field that stands in no file.
     pub fn new(name: &str, value: Node) -> Self {
-        Self { name: name.to_owned(), value, place: None }
+        Self {
+            name: name.to_owned(),
+            value,
+            place: None,
+        }
     }
 
     pub(crate) fn is(&self, name: &str) -> bool {
@@ -100,18 +104,24 @@ impl Node {
         let name = |place: &Place| {
             let start = place.range.start;
             let length = place.text().find(|c| !parse::is_name_char(c));
-            place.source.place(start..length.map_or(place.range.end, |length| start + length))
+            place
+                .source
+                .place(start..length.map_or(place.range.end, |length| start + length))
         };
         LabError::new(message).at(self.place.as_ref().map(name))
     }
 
     /// The error for a value of the wrong kind.
     pub(crate) fn expected(&self, what: &str) -> LabError {
-        let error = self.error(format!("expected {what}, found `{}`", abridged(&self.to_string())));
+        let error = self.error(format!(
+            "expected {what}, found `{}`",
+            abridged(&self.to_string())
+        ));
         match &self.kind {
-            Kind::Text(text) if !text.is_empty() && !text.contains(' ') => {
-                error.help(format!("names and numbers take no quotes: {}", abridged(text)))
-            }
+            Kind::Text(text) if !text.is_empty() && !text.contains(' ') => error.help(format!(
+                "names and numbers take no quotes: {}",
+                abridged(text)
+            )),
             _ => error,
         }
     }

@@ -46,9 +46,21 @@ impl<'a> Parser<'a> {
     fn ron_error(&self, part: &str, error: &SpannedError) -> LabError {
         // ron counts lines and characters from 1, within the part that it was given.
         let end = error.span.end;
-        let line: usize = part.split_inclusive('\n').take(end.line - 1).map(str::len).sum();
-        let column: usize = part[line..].chars().take(end.col - 1).map(char::len_utf8).sum();
-        slips::explain(self.source, self.range(part).start + line + column, &error.code)
+        let line: usize = part
+            .split_inclusive('\n')
+            .take(end.line - 1)
+            .map(str::len)
+            .sum();
+        let column: usize = part[line..]
+            .chars()
+            .take(end.col - 1)
+            .map(char::len_utf8)
+            .sum();
+        slips::explain(
+            self.source,
+            self.range(part).start + line + column,
+            &error.code,
+        )
     }
 
     fn node(&self, raw: &'a RawValue) -> Result<Node, LabError> {
@@ -68,7 +80,10 @@ impl<'a> Parser<'a> {
                 kind => kind,
             },
         };
-        Ok(Node { kind, place: Some(self.source.place(self.range(text))) })
+        Ok(Node {
+            kind,
+            place: Some(self.source.place(self.range(text))),
+        })
     }
 
     fn number(&self, text: &str) -> Result<Kind, LabError> {
@@ -81,7 +96,9 @@ impl<'a> Parser<'a> {
             (_, Ok(real)) if real.is_finite() => Ok(Kind::Real(real)),
             _ => Err(self
                 .error(text, &format!("`{quoted}` is not a finite number"))
-                .help("NaN and infinities are not values: write a number from -1.7e308 to 1.7e308")),
+                .help(
+                    "NaN and infinities are not values: write a number from -1.7e308 to 1.7e308",
+                )),
         }
     }
 
@@ -130,7 +147,11 @@ impl<'a> Parser<'a> {
                     .help("a field may be given once: remove one of the two"));
             }
             let place = Some(self.source.place(self.range(name)));
-            fields.push(Field { name: name.to_owned(), value: self.node(raw)?, place });
+            fields.push(Field {
+                name: name.to_owned(),
+                value: self.node(raw)?,
+                place,
+            });
             let after = slips::skip_blanks(&self.source.text()[self.range(raw.get_ron()).end..]);
             rest = after.strip_prefix(',').unwrap_or(after);
         }

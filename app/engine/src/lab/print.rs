@@ -17,11 +17,15 @@ impl fmt::Display for Node {
             Kind::Integer(integer) => write!(f, "{integer}"),
             Kind::Real(real) => write!(f, "{real:?}"),
             Kind::Text(text) => write!(f, "\"{}\"", escaped(text)),
-            Kind::Record(name, fields) if fields.is_empty() && !name.is_empty() => f.write_str(name),
+            Kind::Record(name, fields) if fields.is_empty() && !name.is_empty() => {
+                f.write_str(name)
+            }
             _ => {
                 let (open, children, close) = parts(self);
-                let children: Vec<String> =
-                    children.iter().map(|(label, child)| format!("{label}{child}")).collect();
+                let children: Vec<String> = children
+                    .iter()
+                    .map(|(label, child)| format!("{label}{child}"))
+                    .collect();
                 write!(f, "{open}{}{close}", children.join(", "))
             }
         }
@@ -29,7 +33,10 @@ impl fmt::Display for Node {
 }
 
 fn escaped(text: &str) -> String {
-    printable(text).replace('\\', "\\\\").replace('"', "\\\"").replace('\n', "\\n")
+    printable(text)
+        .replace('\\', "\\\\")
+        .replace('"', "\\\"")
+        .replace('\n', "\\n")
 }
 
 /// The opening, the children with their labels, and the closing of a value in brackets.
@@ -37,9 +44,15 @@ fn parts(node: &Node) -> (String, Vec<(String, &Node)>, char) {
     let unlabelled = |item| (String::new(), item);
     match &node.kind {
         Kind::List(items) => ("[".to_owned(), items.iter().map(unlabelled).collect(), ']'),
-        Kind::Tuple(name, items) => (format!("{name}("), items.iter().map(unlabelled).collect(), ')'),
+        Kind::Tuple(name, items) => (
+            format!("{name}("),
+            items.iter().map(unlabelled).collect(),
+            ')',
+        ),
         Kind::Record(name, fields) => {
-            let children = fields.iter().map(|field| (format!("{}: ", field.name), &field.value));
+            let children = fields
+                .iter()
+                .map(|field| (format!("{}: ", field.name), &field.value));
             (format!("{name}("), children.collect(), ')')
         }
         _ => (String::new(), Vec::new(), ' '),
@@ -72,9 +85,19 @@ fn spread(node: &Node, depth: usize, out: &mut dyn Write) -> fmt::Result {
     let indent = INDENT.repeat(depth + 1);
     let is_number = |child: &Node| matches!(child.kind, Kind::Integer(_) | Kind::Real(_));
     writeln!(out, "{open}")?;
-    if children.iter().all(|(label, child)| label.is_empty() && is_number(child)) {
-        let numbers: Vec<String> = children.iter().map(|(_, child)| format!("{child},")).collect();
-        writeln!(out, "{indent}{}", fill(&numbers.join(" "), indent.len(), &indent))?;
+    if children
+        .iter()
+        .all(|(label, child)| label.is_empty() && is_number(child))
+    {
+        let numbers: Vec<String> = children
+            .iter()
+            .map(|(_, child)| format!("{child},"))
+            .collect();
+        writeln!(
+            out,
+            "{indent}{}",
+            fill(&numbers.join(" "), indent.len(), &indent)
+        )?;
     } else {
         for (label, child) in children {
             write!(out, "{indent}{label}")?;
@@ -88,16 +111,25 @@ fn spread(node: &Node, depth: usize, out: &mut dyn Write) -> fmt::Result {
 /// Writes a long text over several lines, in the way that the reader joins again.
 fn prose(text: &str, taken: usize, out: &mut dyn Write) -> fmt::Result {
     let text = printable(text);
-    if text.split("\n\n").any(|paragraph| paragraph.is_empty() || paragraph.trim() != paragraph) {
+    if text
+        .split("\n\n")
+        .any(|paragraph| paragraph.is_empty() || paragraph.trim() != paragraph)
+    {
         return write!(out, "\"{}\"", escaped(&text));
     }
     let indent = INDENT.repeat(2);
     let paragraph = |paragraph: &str| {
         let items: Vec<&str> = paragraph.split("\n- ").collect();
-        if items.iter().any(|item| item.is_empty() || item.trim_end() != *item) {
+        if items
+            .iter()
+            .any(|item| item.is_empty() || item.trim_end() != *item)
+        {
             return fill(&escaped(paragraph), taken, &indent);
         }
-        let items: Vec<String> = items.iter().map(|item| fill(&escaped(item), taken, &indent)).collect();
+        let items: Vec<String> = items
+            .iter()
+            .map(|item| fill(&escaped(item), taken, &indent))
+            .collect();
         items.join(&format!("\n{indent}- "))
     };
     let paragraphs: Vec<String> = text.split("\n\n").map(paragraph).collect();

@@ -21,7 +21,10 @@ impl FromStr for Setting {
                 .help("write FIELD=VALUE, as in t=3 or protocol.source.epsilon=0.1")
                 .at(source.place(0..source.text().trim_end().len()))
         };
-        let (path, _) = source.text().split_once('=').ok_or_else(|| malformed("there is no `=`"))?;
+        let (path, _) = source
+            .text()
+            .split_once('=')
+            .ok_or_else(|| malformed("there is no `=`"))?;
         let mut steps = Vec::new();
         let mut start = 0;
         for step in path.split('.') {
@@ -34,9 +37,14 @@ impl FromStr for Setting {
             start += step.len() + 1;
         }
         if steps.len() > MAX_NESTING {
-            return Err(malformed(&format!("the path is nested over {MAX_NESTING} deep, the limit")));
+            return Err(malformed(&format!(
+                "the path is nested over {MAX_NESTING} deep, the limit"
+            )));
         }
-        Ok(Self { path: steps, value: parse::value(&source, path.len() + 1)? })
+        Ok(Self {
+            path: steps,
+            value: parse::value(&source, path.len() + 1)?,
+        })
     }
 }
 
@@ -50,21 +58,36 @@ impl Setting {
             let error = |message: String| LabError::new(message).at(step.clone());
             node = match &mut node.kind {
                 Kind::Record(_, fields) => {
-                    let index = fields.iter().position(|field| field.is(name)).unwrap_or_else(|| {
-                        let place = Some(step.clone());
-                        let kind = Kind::Record(String::new(), Vec::new());
-                        let value = Node { kind, place: place.clone() };
-                        fields.push(Field { name: name.to_owned(), value, place });
-                        fields.len() - 1
-                    });
+                    let index = fields
+                        .iter()
+                        .position(|field| field.is(name))
+                        .unwrap_or_else(|| {
+                            let place = Some(step.clone());
+                            let kind = Kind::Record(String::new(), Vec::new());
+                            let value = Node {
+                                kind,
+                                place: place.clone(),
+                            };
+                            fields.push(Field {
+                                name: name.to_owned(),
+                                value,
+                                place,
+                            });
+                            fields.len() - 1
+                        });
                     &mut fields[index].value
                 }
                 Kind::List(items) | Kind::Tuple(_, items) => {
                     let count = items.len();
-                    name.parse().ok().and_then(|index: usize| items.get_mut(index)).ok_or_else(|| {
-                        error(format!("`{name}` is not a position among these {count} values"))
+                    name.parse()
+                        .ok()
+                        .and_then(|index: usize| items.get_mut(index))
+                        .ok_or_else(|| {
+                            error(format!(
+                                "`{name}` is not a position among these {count} values"
+                            ))
                             .help("positions count from 0, as in faults.0.does")
-                    })?
+                        })?
                 }
                 _ => {
                     return Err(error(format!("a plain value has no part `{name}`"))

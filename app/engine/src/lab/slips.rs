@@ -64,7 +64,10 @@ pub(super) fn scan(source: &Source, start: usize) -> Result<usize, LabError> {
     };
     let mut rest = skip_blanks(&text[start..]);
     // Editors' RON support likes this line, and it asks for what a lab has anyway.
-    rest = skip_blanks(rest.strip_prefix("#![enable(implicit_some)]").unwrap_or(rest));
+    rest = skip_blanks(
+        rest.strip_prefix("#![enable(implicit_some)]")
+            .unwrap_or(rest),
+    );
     let value_start = text.len() - rest.len();
     if rest.is_empty() {
         return Err(match start {
@@ -97,7 +100,11 @@ pub(super) fn scan(source: &Source, start: usize) -> Result<usize, LabError> {
                     return Err(error(at, 1, &format!("expected `{close}`, found `{c}`"))
                         .help(format!("a bracket opened on line {line} is still open")));
                 }
-                None => return Err(error(at, 1, &format!("this `{c}` closes nothing")).help("remove it")),
+                None => {
+                    return Err(
+                        error(at, 1, &format!("this `{c}` closes nothing")).help("remove it")
+                    );
+                }
             }
         } else if let Some((message, help)) = stray(c) {
             return Err(error(at, length, &message).help(help));
@@ -142,10 +149,16 @@ fn stray(c: char) -> Option<(String, &'static str)> {
         '%' => ("is not part of a number", "write a rate as a fraction: 0.5"),
         '−' | '–' | '—' => ("is a typographic dash", "write a minus sign as -"),
         _ if c.is_whitespace() || c == '\u{200B}' => {
-            let cause = format!("U+{:04X} is a no-break or other special space", u32::from(c));
+            let cause = format!(
+                "U+{:04X} is a no-break or other special space",
+                u32::from(c)
+            );
             return Some((cause, "replace it with an ordinary space"));
         }
-        _ => ("has no meaning outside quotes", "remove it, or put the text in double quotes"),
+        _ => (
+            "has no meaning outside quotes",
+            "remove it, or put the text in double quotes",
+        ),
     };
     Some((format!("`{c}` {cause}"), mend))
 }
@@ -170,15 +183,21 @@ pub(super) fn explain(source: &Source, at: usize, cause: &ron::Error) -> LabErro
             LabError::new(format!("unexpected `{found}`"))
                 .help("a lab's fields go within Lab( and ), and text goes in double quotes")
         }
-        Error::TrailingCharacters => LabError::new(format!("`{found}` comes after the last bracket"))
-            .help("a file holds one lab: remove the rest, or move it within the bracket"),
+        Error::TrailingCharacters => {
+            LabError::new(format!("`{found}` comes after the last bracket"))
+                .help("a file holds one lab: remove the rest, or move it within the bracket")
+        }
         Error::ExpectedMapColon => LabError::new(format!("expected a colon before `{found}`"))
             .help("a field is written as name: value"),
-        Error::ExpectedIdentifier => LabError::new(format!("expected a field's name, found `{found}`"))
-            .help("a field is written as name: value, and a list goes in [ and ]"),
+        Error::ExpectedIdentifier => {
+            LabError::new(format!("expected a field's name, found `{found}`"))
+                .help("a field is written as name: value, and a list goes in [ and ]")
+        }
         Error::ExpectedComma | Error::ExpectedStructLikeEnd | Error::ExpectedArrayEnd => {
-            LabError::new(format!("expected a comma or a closing bracket, found `{found}`"))
-                .help("put a comma after each value, and text in double quotes")
+            LabError::new(format!(
+                "expected a comma or a closing bracket, found `{found}`"
+            ))
+            .help("put a comma after each value, and text in double quotes")
         }
         Error::UnexpectedChar(_) => LabError::new(format!("expected a value, found `{found}`"))
             .help("give the field a value, or remove the extra mark"),
@@ -208,10 +227,18 @@ pub(super) fn joined_by_comma(pair: &[Node]) -> Option<Place> {
 
 /// Refuses `[20,1, 19,7]`, which would otherwise pass for four numbers. `[0,1,1,0]` is fine.
 pub(super) fn check_decimal_commas(list: &Node) -> Result<(), LabError> {
-    let Kind::List(items) = &list.kind else { return Ok(()) };
+    let Kind::List(items) = &list.kind else {
+        return Ok(());
+    };
     let joins: Vec<Option<Place>> = items.windows(2).map(joined_by_comma).collect();
-    let is_spaced = |item: &Node| item.place.as_ref().is_some_and(|p| !p.before().ends_with(','));
-    let only_pairs = joins.windows(2).all(|two| two[0].is_none() || two[1].is_none());
+    let is_spaced = |item: &Node| {
+        item.place
+            .as_ref()
+            .is_some_and(|p| !p.before().ends_with(','))
+    };
+    let only_pairs = joins
+        .windows(2)
+        .all(|two| two[0].is_none() || two[1].is_none());
     match joins.into_iter().flatten().next() {
         Some(place) if only_pairs && items[1..].iter().any(is_spaced) => {
             let error = decimal_comma(place);
@@ -224,10 +251,12 @@ pub(super) fn check_decimal_commas(list: &Node) -> Result<(), LabError> {
 
 fn decimal_comma(place: Place) -> LabError {
     let found = abridged(place.text());
-    LabError::new(format!("`{found}` looks like a number with a decimal comma"))
-        .help(format!(
-            "write a decimal point, as in `{}`, and no commas between thousands",
-            found.replace(',', ".")
-        ))
-        .at(place)
+    LabError::new(format!(
+        "`{found}` looks like a number with a decimal comma"
+    ))
+    .help(format!(
+        "write a decimal point, as in `{}`, and no commas between thousands",
+        found.replace(',', ".")
+    ))
+    .at(place)
 }

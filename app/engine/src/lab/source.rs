@@ -28,13 +28,18 @@ impl Source {
     /// Takes text that is already decoded.
     pub fn new(name: &str, text: &str) -> Self {
         let text = text.replace("\r\n", "\n").replace('\r', "\n");
-        let mut text: String =
-            text.chars().filter(|&c| matches!(c, '\n' | '\t') || !is_unprintable(c)).collect();
+        let mut text: String = text
+            .chars()
+            .filter(|&c| matches!(c, '\n' | '\t') || !is_unprintable(c))
+            .collect();
         // ron refuses a last comment that no line end closes.
         if !text.ends_with('\n') {
             text.push('\n');
         }
-        Self { name: printable(name).into(), text: text.into() }
+        Self {
+            name: printable(name).into(),
+            text: text.into(),
+        }
     }
 
     /// Reads a file.
@@ -54,13 +59,17 @@ impl Source {
             .map_err(|error| LabError::new(format!("cannot read {name}: {error}")))?;
         if bytes.len() as u64 > MAX_FILE_BYTES {
             let mib = MAX_FILE_BYTES >> 20;
-            return Err(LabError::new(format!("{name} is over {mib} MiB, the limit for a lab"))
-                .help("check that this is the file you meant"));
+            return Err(
+                LabError::new(format!("{name} is over {mib} MiB, the limit for a lab"))
+                    .help("check that this is the file you meant"),
+            );
         }
         match decode(&bytes) {
             Some(text) if !text.contains('\0') => Ok(Self::new(name, &text)),
-            _ => Err(LabError::new(format!("{name} is not text in UTF-8, UTF-16 or Windows-1252"))
-                .help("save the lab as plain text, in UTF-8")),
+            _ => Err(LabError::new(format!(
+                "{name} is not text in UTF-8, UTF-16 or Windows-1252"
+            ))
+            .help("save the lab as plain text, in UTF-8")),
         }
     }
 
@@ -75,7 +84,10 @@ impl Source {
     }
 
     pub(super) fn place(&self, range: Range<usize>) -> Place {
-        Place { source: self.clone(), range }
+        Place {
+            source: self.clone(),
+            range,
+        }
     }
 }
 
@@ -96,8 +108,12 @@ fn decode(bytes: &[u8]) -> Option<String> {
 }
 
 fn decode_utf16(bytes: &[u8], unit: fn([u8; 2]) -> u16) -> Option<String> {
-    let (pairs, []) = bytes.as_chunks() else { return None };
-    char::decode_utf16(pairs.iter().copied().map(unit)).collect::<Result<_, _>>().ok()
+    let (pairs, []) = bytes.as_chunks() else {
+        return None;
+    };
+    char::decode_utf16(pairs.iter().copied().map(unit))
+        .collect::<Result<_, _>>()
+        .ok()
 }
 
 /// Control characters, byte-order marks, and the marks that reorder what a terminal shows.
@@ -130,7 +146,12 @@ impl Place {
 
     /// The character at which it starts, from 1.
     pub fn column(&self) -> usize {
-        self.before().chars().rev().take_while(|&c| c != '\n').count() + 1
+        self.before()
+            .chars()
+            .rev()
+            .take_while(|&c| c != '\n')
+            .count()
+            + 1
     }
 
     /// What stands there.

@@ -45,7 +45,11 @@ impl Syntax for f64 {
     fn write(&self) -> Node {
         let whole = *self as i128;
         let is_whole = self.abs() <= EXACT && (whole as f64).to_bits() == self.to_bits();
-        Node::from(if is_whole { Kind::Integer(whole) } else { Kind::Real(*self) })
+        Node::from(if is_whole {
+            Kind::Integer(whole)
+        } else {
+            Kind::Real(*self)
+        })
     }
 }
 
@@ -85,9 +89,10 @@ impl Syntax for String {
     fn read(node: &Node) -> Result<Self, LabError> {
         match &node.kind {
             Kind::Text(text) => Ok(text.clone()),
-            _ => Err(node
-                .expected("text")
-                .help(format!("put it in double quotes: \"{}\"", abridged(&node.to_string())))),
+            _ => Err(node.expected("text").help(format!(
+                "put it in double quotes: \"{}\"",
+                abridged(&node.to_string())
+            ))),
         }
     }
 
@@ -121,7 +126,9 @@ impl<T: Syntax> Syntax for Vec<T> {
     fn read(node: &Node) -> Result<Self, LabError> {
         match &node.kind {
             Kind::List(items) => items.iter().map(T::read).collect(),
-            _ => Err(node.expected("a list").help("a list goes in square brackets: [a, b]")),
+            _ => Err(node
+                .expected("a list")
+                .help("a list goes in square brackets: [a, b]")),
         }
     }
 
@@ -155,11 +162,19 @@ pub(super) fn positional<'a>(
     let items = match &node.kind {
         Kind::Tuple(_, items) => items.as_slice(),
         Kind::Record(_, fields) if fields.is_empty() => &[],
-        _ => return Err(node.error(format!("{subject} takes no named fields")).help(usage())),
+        _ => {
+            return Err(node
+                .error(format!("{subject} takes no named fields"))
+                .help(usage()));
+        }
     };
     if items.len() != parts.len() {
         let values = if parts.len() == 1 { "value" } else { "values" };
-        let message = format!("{subject} takes {} {values}, not {}", parts.len(), items.len());
+        let message = format!(
+            "{subject} takes {} {values}, not {}",
+            parts.len(),
+            items.len()
+        );
         return Err(node.miscounted(&message, &usage()));
     }
     Ok(items)
@@ -175,7 +190,13 @@ pub(crate) struct Fields<'a> {
 impl<'a> Fields<'a> {
     /// Refuses any field of `node` that is not in `known`. `owner` names the record in messages.
     pub(crate) fn of(node: &'a Node, owner: &'a str, known: &[&str]) -> Result<Self, LabError> {
-        let usage = || known.iter().map(|name| format!("{name}: …")).collect::<Vec<_>>().join(", ");
+        let usage = || {
+            known
+                .iter()
+                .map(|name| format!("{name}: …"))
+                .collect::<Vec<_>>()
+                .join(", ")
+        };
         let fields = match &node.kind {
             Kind::Record(_, fields) if fields.is_empty() || !known.is_empty() => fields,
             _ if known.is_empty() => {
@@ -189,16 +210,26 @@ impl<'a> Fields<'a> {
                     .help(format!("write {}({})", node.name(), usage())));
             }
         };
-        match fields.iter().find(|field| !known.iter().any(|name| field.is(name))) {
+        match fields
+            .iter()
+            .find(|field| !known.iter().any(|name| field.is(name)))
+        {
             Some(field) => Err(field
                 .error(format!("{owner} has no field `{}`", abridged(&field.name)))
                 .suggest(&field.name, known.iter().copied())),
-            None => Ok(Self { node, owner, fields }),
+            None => Ok(Self {
+                node,
+                owner,
+                fields,
+            }),
         }
     }
 
     pub(crate) fn get(&self, name: &str) -> Option<&'a Node> {
-        self.fields.iter().find(|field| field.is(name)).map(|field| &field.value)
+        self.fields
+            .iter()
+            .find(|field| field.is(name))
+            .map(|field| &field.value)
     }
 
     pub(super) fn read<T: Syntax>(&self, name: &str) -> Result<T, LabError> {
@@ -226,7 +257,11 @@ pub(crate) fn choose<'a>(node: &Node, what: &str, names: &[&'a str]) -> Result<&
     let found = node.name();
     if found.is_empty() {
         let error = node.expected(what);
-        return Err(if error.help.is_some() { error } else { error.suggest("", names.to_vec()) });
+        return Err(if error.help.is_some() {
+            error
+        } else {
+            error.suggest("", names.to_vec())
+        });
     }
     let exact = names.iter().find(|&&name| name == found);
     let name = exact.or_else(|| names.iter().find(|name| name.eq_ignore_ascii_case(found)));

@@ -38,13 +38,31 @@ fn from_bytes(bytes: &[u8]) -> Result<Lab, LabError> {
 #[test]
 fn a_written_lab_reads_back_equal() {
     let mut original = lab(EVERYTHING);
-    assert!(original.about.starts_with("A first paragraph that runs over two lines.\n\nTry:\n- one"));
+    assert!(
+        original
+            .about
+            .starts_with("A first paragraph that runs over two lines.\n\nTry:\n- one")
+    );
     assert_eq!(original.limits.rounds, Some(1000));
     assert_eq!(original.seed, Some(u64::MAX));
     assert_eq!(lab(&original.to_string()), original);
-    assert!(original.to_string().lines().all(|line| line.chars().count() <= 100));
+    assert!(
+        original
+            .to_string()
+            .lines()
+            .all(|line| line.chars().count() <= 100)
+    );
 
-    for piece in ["a  b ", "- ", "x\n", "x\n\n\n", "y\n- ", "\\ \"", "z \n\n w", "q\n- r - "] {
+    for piece in [
+        "a  b ",
+        "- ",
+        "x\n",
+        "x\n\n\n",
+        "y\n- ",
+        "\\ \"",
+        "z \n\n w",
+        "q\n- r - ",
+    ] {
         original.about = format!("{}.", piece.repeat(60));
         assert_eq!(lab(&original.to_string()).about, original.about);
     }
@@ -87,7 +105,10 @@ fn absent_faults_differ_from_no_faults() {
 
 #[test]
 fn control_characters_never_get_in() {
-    assert_eq!(lab("(protocol: Eig, title: \"a\x1b[2Jb\\u{1b}c\\u{202e}\")").title, "a[2Jbc");
+    assert_eq!(
+        lab("(protocol: Eig, title: \"a\x1b[2Jb\\u{1b}c\\u{202e}\")").title,
+        "a[2Jbc"
+    );
 }
 
 #[test]
@@ -99,21 +120,53 @@ fn each_slip_is_named_with_its_place_and_mend() {
         ("(title: \"x”,\nabout: \"y\")", "\"x”,", "curly quote"),
         ("{\"protocol\": \"Eig\"}", "{", "JSON"),
         ("(protocol: A(epsilon: 0,01))", "0,01", "`0.01`"),
-        ("(protocol: A, inputs: [20,1, -19,7])", "20,1", "decimal comma"),
+        (
+            "(protocol: A, inputs: [20,1, -19,7])",
+            "20,1",
+            "decimal comma",
+        ),
         ("(protocol: A, inputs: All(0,5))", "All(0,5)", "`0.5`"),
         ("(protocol: A, inputs: [NaN])", "NaN", "not a finite number"),
-        ("(protocol: A, inputs: [1e999])", "1e999", "not a finite number"),
-        ("(protocol: A, inputs: [-inf])", "-inf", "not a finite number"),
+        (
+            "(protocol: A, inputs: [1e999])",
+            "1e999",
+            "not a finite number",
+        ),
+        (
+            "(protocol: A, inputs: [-inf])",
+            "-inf",
+            "not a finite number",
+        ),
         ("(protocol: A, sede: 1)", "sede", "did you mean `seed`"),
         ("(protocol: A, n: 4, /* , */ N: 5)", "N", "repeated"),
-        ("(protocol: A, network: Shufle)", "Shufle", "did you mean `Shuffle`"),
-        ("(protocol: A, network: \"Random\")", "\"Random\"", "no quotes"),
-        ("(protocol: A, network: Random(3))", "Random(3)", "nothing in brackets"),
-        ("(protocol: A, faults: [(who: [1])])", "", "lacks the field `does`"),
+        (
+            "(protocol: A, network: Shufle)",
+            "Shufle",
+            "did you mean `Shuffle`",
+        ),
+        (
+            "(protocol: A, network: \"Random\")",
+            "\"Random\"",
+            "no quotes",
+        ),
+        (
+            "(protocol: A, network: Random(3))",
+            "Random(3)",
+            "nothing in brackets",
+        ),
+        (
+            "(protocol: A, faults: [(who: [1])])",
+            "",
+            "lacks the field `does`",
+        ),
         ("(protocol: A, faults: [Silent])", "Silent", "does:"),
         ("(protocol: A, n: -1)", "-1", "least"),
         ("(protocol: A, n: 4.5)", "4.5", "whole number"),
-        ("(protocol: A, n: 99999999999999999999999)", "99999999999999999999999", "most"),
+        (
+            "(protocol: A, n: 99999999999999999999999)",
+            "99999999999999999999999",
+            "most",
+        ),
         ("(protocol: A\n  seed: 4)", "seed", "comma"),
         ("(protocol: A, n = 4)", "=", "colon"),
         ("(protocol: A, n: )", ")", "expected a value"),
@@ -127,8 +180,15 @@ fn each_slip_is_named_with_its_place_and_mend() {
     for (text, offending, said) in cases {
         let error = text.parse::<Lab>().expect_err(text);
         assert!(error.to_string().contains(said), "{text}: {error}");
-        assert_eq!(error.place.as_ref().unwrap().text(), offending, "{text}: {error}");
-        assert!(error.help.is_some() || said == "whole number", "{text}: {error}");
+        assert_eq!(
+            error.place.as_ref().unwrap().text(),
+            offending,
+            "{text}: {error}"
+        );
+        assert!(
+            error.help.is_some() || said == "whole number",
+            "{text}: {error}"
+        );
     }
 }
 
@@ -142,9 +202,21 @@ fn columns_count_characters() {
 fn size_and_nesting_are_limited() {
     let endless = Source::read("lab", std::io::repeat(b' ')).unwrap_err();
     assert!(endless.message.contains("4 MiB"));
-    let nested = |depth: usize| format!("(protocol: {}B{})", "A(source: ".repeat(depth), ")".repeat(depth));
+    let nested = |depth: usize| {
+        format!(
+            "(protocol: {}B{})",
+            "A(source: ".repeat(depth),
+            ")".repeat(depth)
+        )
+    };
     assert!(nested(MAX_NESTING - 1).parse::<Lab>().is_ok());
-    assert!(nested(10_000).parse::<Lab>().unwrap_err().message.contains("nested over 32"));
+    assert!(
+        nested(10_000)
+            .parse::<Lab>()
+            .unwrap_err()
+            .message
+            .contains("nested over 32")
+    );
 }
 
 #[test]
@@ -153,7 +225,12 @@ fn settings_reach_into_lists_and_defaults() {
         let settings: Result<Vec<Setting>, _> = settings.iter().map(|text| text.parse()).collect();
         lab("(protocol: Compiled, t: 1, faults: [(does: Silent)])").with(&settings?)
     };
-    let changed = set(&["t=None", "protocol.source.epsilon=0.1", "faults.0.does=Replay", "limits.rounds = 9"]);
+    let changed = set(&[
+        "t=None",
+        "protocol.source.epsilon=0.1",
+        "faults.0.does=Replay",
+        "limits.rounds = 9",
+    ]);
     let expected = "(protocol: Compiled(source: (epsilon: 0.1)), faults: [(does: Replay)], limits: (rounds: 9))";
     assert_eq!(changed.unwrap(), lab(expected));
     for (setting, said) in [
@@ -164,7 +241,10 @@ fn settings_reach_into_lists_and_defaults() {
         ("faults.1.does=Silent", "position"),
     ] {
         let error = set(&[setting]).unwrap_err().to_string();
-        assert!(error.starts_with("--set:1:") && error.contains(said), "{error}");
+        assert!(
+            error.starts_with("--set:1:") && error.contains(said),
+            "{error}"
+        );
     }
 }
 

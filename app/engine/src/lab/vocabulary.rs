@@ -154,7 +154,14 @@ impl Syntax for Fault {
 
     fn write(&self) -> Node {
         let Self { who, does, during } = self;
-        record("", [field("who", who), field("does", does), field("during", during)])
+        record(
+            "",
+            [
+                field("who", who),
+                field("does", does),
+                field("during", during),
+            ],
+        )
     }
 }
 
@@ -172,7 +179,9 @@ pub struct Limits {
 impl Syntax for Limits {
     fn read(node: &Node) -> Result<Self, LabError> {
         if !node.name().is_empty() && !node.name().eq_ignore_ascii_case("Limits") {
-            return Err(node.expected("limits").help("write (deliveries: …, rounds: …, memory_mib: …)"));
+            return Err(node
+                .expected("limits")
+                .help("write (deliveries: …, rounds: …, memory_mib: …)"));
         }
         let fields = Fields::of(node, "`limits`", &["deliveries", "rounds", "memory_mib"])?;
         Ok(Self {

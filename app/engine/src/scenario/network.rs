@@ -1,0 +1,45 @@
+//! How messages travel.
+
+use byzlab_plugin_api::ProcessSet;
+
+/// How messages travel.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Network {
+    /// One message at a time, for Reactive protocols.
+    Asynchronous(Timing),
+    /// A round at a time, for Rounds protocols.
+    Rounds(Loss),
+}
+
+/// The delays of an asynchronous network. Messages due at one time arrive in the order sent.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Timing {
+    /// Uniform in (0, 1].
+    Random,
+    /// Always 1.
+    Lockstep,
+    /// Any message in flight arrives next; time is the longest causal chain.
+    Shuffle,
+    /// To each process, 1 from the first t members of the other camp and 1/4 from everyone else.
+    Camps,
+    /// 1 from these processes, and 1/8 from the rest.
+    Slow(ProcessSet),
+    /// Like `Random`, but messages between groups set out no earlier than `until`.
+    Partition {
+        /// The groups. Processes in none form one more.
+        groups: Vec<ProcessSet>,
+        /// When the partition heals.
+        until: f64,
+    },
+}
+
+/// What a network of rounds loses. A message to oneself is never lost.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Loss {
+    /// Nothing: a lab calls this `Lockstep`.
+    Nothing,
+    /// In each round, any messages of this many senders.
+    Mobile(u32),
+    /// In each round, each receiver's messages from up to this many others.
+    Lossy(u32),
+}
