@@ -2,4 +2,6 @@
 
 pub mod lab;
 pub mod random;
+pub mod registry;
 pub mod scenario;
+pub mod validate;

@@ -61,7 +61,8 @@ impl LabError {
     }
 }
 
-fn nearest<'a>(found: &str, valid: &[&'a str]) -> Option<&'a str> {
+/// The valid name that `found` was most likely meant to be, if any is near.
+pub fn nearest<'a>(found: &str, valid: &[&'a str]) -> Option<&'a str> {
     let found = abridged(found).to_lowercase();
     let likeness = |name: &str| {
         let name = name.to_lowercase();

@@ -19,8 +19,8 @@ use std::fmt;
 use std::str::FromStr;
 use std::sync::Arc;
 
-pub use error::LabError;
 pub(crate) use error::abridged;
+pub use error::{LabError, nearest};
 pub use node::{Field, Kind, Node};
 pub use setting::Setting;
 pub use slips::MAX_NESTING;
