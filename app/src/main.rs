@@ -1,3 +1,17 @@
-//! The byzlab binary.
+//! The byzlab binary: the command line and the terminal UI, over the engine.
 
-fn main() {}
+mod bundled;
+mod cli;
+mod course;
+mod failure;
+mod files;
+mod interrupt;
+mod locate;
+mod plugins;
+mod ui;
+
+use std::process::ExitCode;
+
+fn main() -> ExitCode {
+    cli::main().into()
+}

@@ -1,0 +1,84 @@
+//! `byzlab list`.
+
+use byzlab_engine::lab::printable;
+use byzlab_engine::registry::Registry;
+use serde_json::json;
+
+use super::Shared;
+use super::describe::{bound, fault_model, origin};
+use super::output::{self, FAINT, STRONG, styled};
+use crate::course::LESSONS;
+use crate::failure::{Failure, Status};
+
+#[derive(clap::Args)]
+pub struct Args {
+    /// Print one JSON object
+    #[arg(long)]
+    json: bool,
+}
+
+pub(super) fn execute(args: &Args, shared: &Shared) -> Result<Status, Failure> {
+    shared.refuse_settings()?;
+    let registry = shared.registry()?;
+    output::print(&if args.json {
+        as_json(&registry)
+    } else {
+        protocols(&registry) + &labs()
+    })?;
+    Ok(Status::Success)
+}
+
+fn protocols(registry: &Registry) -> String {
+    let mut rows = vec![
+        ["PROTOCOL", "SOLVES", "FAULTS", "NEEDS", "SHAPE", "FROM"]
+            .map(|title| styled(FAINT, title)),
+    ];
+    rows.extend(registry.entries().iter().map(|entry| {
+        let manifest = entry.manifest();
+        [
+            styled(STRONG, &manifest.name),
+            super::describe::problem(manifest).to_owned(),
+            fault_model(manifest).to_owned(),
+            bound(manifest),
+            manifest.shape.to_string(),
+            printable(&origin(entry)),
+        ]
+    }));
+    output::table(&rows)
+}
+
+fn labs() -> String {
+    let width = LESSONS
+        .iter()
+        .map(|lesson| lesson.name.len())
+        .max()
+        .unwrap_or_default();
+    let mut text = String::new();
+    for chapter in LESSONS.chunk_by(|a, b| a.chapter() == b.chapter()) {
+        text += &format!(
+            "\n{}\n",
+            styled(FAINT, format!("LABS: {}", chapter[0].chapter()))
+        );
+        for lesson in chapter {
+            text += &format!(
+                "{}  {}\n",
+                styled(STRONG, format!("{:width$}", lesson.name)),
+                lesson.title()
+            );
+        }
+    }
+    text + "\n`byzlab describe NAME` tells more of either, and `byzlab LAB` opens a lab.\n"
+}
+
+fn as_json(registry: &Registry) -> String {
+    let protocols: Vec<_> = registry
+        .entries()
+        .iter()
+        .map(super::describe::as_json)
+        .collect();
+    let labs: Vec<_> = LESSONS
+        .iter()
+        .map(|lesson| json!({"name": lesson.name, "chapter": lesson.chapter(), "title": lesson.title()}))
+        .collect();
+    format!("{}\n", json!({"protocols": protocols, "labs": labs}))
+}

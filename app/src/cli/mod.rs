@@ -1,0 +1,157 @@
+//! The command line. A subcommand is a file with its `Args` and its `execute`, and a line in
+//! [`Command`] and in [`dispatch`].
+
+mod completions;
+mod describe;
+mod list;
+mod new_lab;
+pub mod output;
+
+use std::path::{Path, PathBuf};
+
+use byzlab_engine::lab::{Lab, LabError, Setting};
+use byzlab_engine::registry::Registry;
+use clap::{Parser, Subcommand};
+
+use crate::failure::{Failure, Status};
+use crate::locate::Location;
+use crate::plugins::Plugins;
+use crate::{interrupt, ui};
+
+const AFTER_HELP: &str = "\
+Examples:
+  byzlab                       pick a lesson and watch it
+  byzlab run my.ron --set t=2  run a lab without the UI, with another t
+  byzlab new lab my.ron        start a lab of your own
+
+Exit status: 0 as expected; 1 an expectation failed or a violation was found;
+2 bad input; 3 a plugin failed; 4 a limit came before a verdict.";
+
+/// A terminal lab for fault-tolerant agreement protocols.
+#[derive(Parser)]
+#[command(name = "byzlab", version, after_help = AFTER_HELP)]
+#[command(override_usage = "byzlab [OPTIONS] [LAB]\n       byzlab [OPTIONS] <COMMAND>")]
+struct Cli {
+    #[command(subcommand)]
+    command: Option<Command>,
+    /// Open this lab in the terminal UI: a file, a bundled lab's name, or - for standard input
+    lab: Option<PathBuf>,
+    #[command(flatten)]
+    shared: Shared,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// List the protocols and the bundled labs
+    List(list::Args),
+    /// Show a protocol's bounds, parameters and attacks, or a bundled lab's text
+    Describe(describe::Args),
+    /// Start something of your own
+    #[command(subcommand)]
+    New(New),
+    /// Print a script that completes byzlab's commands in a shell
+    Completions(completions::Args),
+}
+
+#[derive(Subcommand)]
+enum New {
+    /// Write a commented lab
+    Lab(new_lab::Args),
+}
+
+/// The options that may stand before or after any subcommand.
+#[derive(clap::Args)]
+struct Shared {
+    /// Override a field of the lab, as in t=3 or protocol.source.epsilon=0.1; repeatable
+    #[arg(long, value_name = "FIELD=RON", global = true, display_order = 100)]
+    set: Vec<String>,
+    /// Override the lab's seed
+    #[arg(long, value_name = "S", global = true, display_order = 100)]
+    seed: Option<u64>,
+    #[command(flatten)]
+    plugins: Plugins,
+}
+
+impl Shared {
+    /// `--set` and `--seed`.
+    fn settings(&self) -> Result<Vec<Setting>, LabError> {
+        let seed = self.seed.map(|seed| format!("seed={seed}"));
+        self.set
+            .iter()
+            .chain(&seed)
+            .map(|text| text.parse())
+            .collect()
+    }
+
+    /// Reads the lab that a `LAB` argument names, with the settings.
+    #[allow(dead_code)]
+    fn lab(&self, argument: &Path) -> Result<Lab, Failure> {
+        Ok(Location::of(argument)?.read(&self.settings()?)?)
+    }
+
+    /// Loads the plugins, and warns of any that are skipped.
+    fn registry(&self) -> Result<Registry, Failure> {
+        let (registry, warnings) = self.plugins.load()?;
+        warnings.iter().for_each(output::warn);
+        Ok(registry)
+    }
+
+    /// For a command that reads no lab, and so would ignore them.
+    fn refuse_settings(&self) -> Result<(), Failure> {
+        if self.set.is_empty() && self.seed.is_none() {
+            return Ok(());
+        }
+        Err(Failure::new(
+            Status::BadInput,
+            "--set and --seed change a lab, and this command reads none",
+        )
+        .help("leave them out"))
+    }
+}
+
+/// Does what the arguments say.
+pub fn main() -> Status {
+    dispatch(Cli::parse()).unwrap_or_else(|failure| output::complain(&failure))
+}
+
+fn dispatch(
+    Cli {
+        command,
+        lab,
+        shared,
+    }: Cli,
+) -> Result<Status, Failure> {
+    let Some(command) = command else {
+        let lab = lab.as_deref().map(locate_or_suggest_command).transpose()?;
+        return ui::run(lab, &shared.settings()?, &shared.plugins);
+    };
+    if let Some(lab) = lab {
+        return Err(Failure::new(
+            Status::BadInput,
+            format!("{} stands before the command", lab.display()),
+        )
+        .help("put the command first, as in: byzlab run LAB"));
+    }
+    interrupt::install();
+    match &command {
+        Command::List(args) => list::execute(args, &shared),
+        Command::Describe(args) => describe::execute(args, &shared),
+        Command::New(New::Lab(args)) => new_lab::execute(args, &shared),
+        Command::Completions(args) => completions::execute(args, &shared),
+    }
+}
+
+/// A misspelt command looks like a lab's name.
+fn locate_or_suggest_command(argument: &Path) -> Result<Location, LabError> {
+    Location::of(argument).map_err(|error| {
+        let cli = <Cli as clap::CommandFactory>::command();
+        let word = argument.to_string_lossy();
+        let mut commands = cli.get_subcommands().map(clap::Command::get_name);
+        match commands
+            .find(|command| strsim::damerau_levenshtein(command, &word) <= 1 + command.len() / 6)
+        {
+            Some(command) => error.help(format!("did you mean the command `byzlab {command}`?")),
+            None => error,
+        }
+    })
+}

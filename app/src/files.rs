@@ -1,0 +1,147 @@
+//! Writing a file whole or not at all.
+
+use std::fs::{self, OpenOptions};
+use std::io::{self, BufWriter, Write};
+use std::path::Path;
+use std::sync::atomic::Ordering;
+
+use crate::failure::{Failure, Status};
+use crate::interrupt::Interrupt;
+
+/// What to do if the file exists.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Existing {
+    /// Replace it, once the new one is complete.
+    Replace,
+    /// Leave it, and fail.
+    Keep,
+}
+
+/// Writes `text` as [`write_with`] does.
+pub fn write(path: &Path, existing: Existing, text: &str) -> Result<(), Failure> {
+    write_with(path, existing, |out| out.write_all(text.as_bytes()))
+}
+
+/// Writes a file beside `path` and then renames it, so that neither an error, a full disk nor
+/// Ctrl-C leaves half of one. `fill` gets a buffered writer.
+pub fn write_with(
+    path: &Path,
+    existing: Existing,
+    fill: impl FnOnce(&mut dyn Write) -> io::Result<()>,
+) -> Result<(), Failure> {
+    replace(path, existing, fill).map_err(|error| match error.kind() {
+        io::ErrorKind::AlreadyExists => Failure::new(
+            Status::BadInput,
+            format!("{} already exists", path.display()),
+        )
+        .help("choose another name, or remove that file first"),
+        _ => {
+            // The rest would name the temporary file, which the user never asked for.
+            let cause = error.to_string();
+            let cause = cause.split(" at path ").next().unwrap_or_default();
+            Failure::new(
+                Status::BadInput,
+                format!("cannot write {}: {cause}", path.display()),
+            )
+        }
+    })
+}
+
+fn replace(
+    path: &Path,
+    existing: Existing,
+    fill: impl FnOnce(&mut dyn Write) -> io::Result<()>,
+) -> io::Result<()> {
+    let old = fs::metadata(path).ok();
+    match &old {
+        // A device or a pipe cannot be renamed over; a folder fails here.
+        Some(old) if !old.is_file() => {
+            return buffered(OpenOptions::new().write(true).open(path)?, fill);
+        }
+        Some(old) if old.permissions().readonly() && existing == Existing::Replace => {
+            return Err(io::ErrorKind::PermissionDenied.into());
+        }
+        _ => {}
+    }
+    // Through a link, it is the target that is replaced.
+    let path = path.canonicalize().or_else(|_| std::path::absolute(path))?;
+    let interrupt = Interrupt::catch();
+    let mut draft = tempfile::Builder::new()
+        .prefix(".byzlab-")
+        .make_in(path.parent().unwrap_or(&path), |name| {
+            fs::File::create_new(name)
+        })?;
+    if let Some(old) = old {
+        draft.as_file().set_permissions(old.permissions())?;
+    }
+    buffered(
+        Interruptible {
+            out: draft.as_file_mut(),
+            interrupt: &interrupt,
+        },
+        fill,
+    )?;
+    draft.as_file().sync_all()?;
+    match existing {
+        Existing::Replace => draft.persist(&path)?,
+        Existing::Keep => draft.persist_noclobber(&path)?,
+    };
+    Ok(())
+}
+
+fn buffered(
+    out: impl Write,
+    fill: impl FnOnce(&mut dyn Write) -> io::Result<()>,
+) -> io::Result<()> {
+    let mut out = BufWriter::new(out);
+    fill(&mut out)?;
+    out.flush()
+}
+
+/// Fails once Ctrl-C is pressed.
+struct Interruptible<'a> {
+    out: &'a mut fs::File,
+    interrupt: &'a Interrupt,
+}
+
+impl Write for Interruptible<'_> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        if self.interrupt.flag().load(Ordering::Relaxed) {
+            return Err(io::Error::other("interrupted"));
+        }
+        self.out.write(bytes)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.out.flush()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_failed_write_leaves_the_old_file_and_nothing_else() {
+        let folder = tempfile::tempdir().unwrap();
+        let path = folder.path().join("report.txt");
+        write(&path, Existing::Keep, "old").unwrap();
+
+        let full = write_with(&path, Existing::Replace, |out| {
+            out.write_all(&[b'x'; 100_000])?;
+            Err(io::ErrorKind::StorageFull.into())
+        });
+        assert!(full.unwrap_err().to_string().contains("report.txt"));
+        assert!(
+            write(&path, Existing::Keep, "new")
+                .unwrap_err()
+                .to_string()
+                .contains("exists")
+        );
+        assert_eq!(fs::read_to_string(&path).unwrap(), "old");
+        assert_eq!(fs::read_dir(folder.path()).unwrap().count(), 1);
+
+        write(&path, Existing::Replace, "new").unwrap();
+        assert_eq!(fs::read_to_string(&path).unwrap(), "new");
+    }
+}

@@ -1,0 +1,90 @@
+//! Where libraries are looked for. A lab never names one, so opening a lab runs no new code.
+
+use std::env;
+use std::path::{Path, PathBuf};
+
+use byzlab_engine::registry::{LoadError, Registry, libraries_in};
+
+use crate::bundled;
+use crate::failure::{Failure, Status};
+
+const PATH_VARIABLE: &str = "BYZLAB_PLUGIN_PATH";
+
+/// The libraries to load, besides the bundled plugins.
+#[derive(Clone, Debug, Default, clap::Args)]
+pub struct Plugins {
+    /// Load this library, or each one in this folder; repeatable. It runs with your rights
+    #[arg(
+        long = "plugin",
+        value_name = "FILE_OR_FOLDER",
+        global = true,
+        display_order = 100
+    )]
+    named: Vec<PathBuf>,
+}
+
+impl Plugins {
+    /// Loads everything afresh. Returns the protocols, and a warning for each library skipped.
+    ///
+    /// # Errors
+    /// A library that `--plugin` names cannot be loaded.
+    pub fn load(&self) -> Result<(Registry, Vec<String>), Failure> {
+        let mut registry = Registry::linked(bundled::plugins())?;
+        let mut skipped = Vec::new();
+        for path in searched() {
+            match path.is_dir() {
+                true => skipped.extend(registry.load_folder(&path)),
+                false => skipped.extend(registry.load(&path).err()),
+            }
+        }
+        let mut warnings = Vec::new();
+        for path in &self.named {
+            if !path.is_dir() {
+                registry.load(path)?;
+                continue;
+            }
+            skipped.extend(registry.load_folder(path));
+            if libraries_in(path).is_ok_and(|libraries| libraries.is_empty()) {
+                let folder = path.display();
+                warnings.push(format!(
+                    "{folder} holds no library; cargo puts one in target/release"
+                ));
+            }
+        }
+        warnings.extend(skipped.iter().map(LoadError::to_string));
+        Ok((registry, warnings))
+    }
+}
+
+impl From<LoadError> for Failure {
+    fn from(error: LoadError) -> Self {
+        Self::new(Status::PluginFailed, error.to_string())
+    }
+}
+
+/// The weakest first: as in `PATH`, an earlier entry of the variable goes before a later one.
+fn searched() -> Vec<PathBuf> {
+    let variable = env::var_os(PATH_VARIABLE).unwrap_or_default();
+    let mut paths: Vec<PathBuf> = env::split_paths(&variable)
+        .filter(|path| path != Path::new(""))
+        .collect();
+    paths.extend(user_folder().filter(|folder| folder.is_dir()));
+    paths.reverse();
+    paths
+}
+
+fn user_folder() -> Option<PathBuf> {
+    let absolute = |name| {
+        env::var_os(name)
+            .map(PathBuf::from)
+            .filter(|path| path.is_absolute())
+    };
+    let data = if cfg!(windows) {
+        absolute("APPDATA")?
+    } else if cfg!(target_os = "macos") {
+        absolute("HOME")?.join("Library/Application Support")
+    } else {
+        absolute("XDG_DATA_HOME").or_else(|| Some(absolute("HOME")?.join(".local/share")))?
+    };
+    Some(data.join("byzlab").join("plugins"))
+}
