@@ -64,6 +64,7 @@ mod export;
 #[allow(unsafe_code)]
 pub mod host;
 mod model;
+pub mod refinement;
 mod sdk;
 pub mod text;
 pub mod wire;

@@ -2,7 +2,7 @@
 
 use std::ffi::c_void;
 
-use super::{Arguments, Bytes, Incoming, Instance, Sink, Status};
+use super::{Arguments, Bytes, Incoming, Instance, ProtocolTable, Sink, Status};
 
 /// The name of [`TextExtension`].
 pub const EXTENSION_TEXT: &str = "byzlab.text/1";
@@ -130,6 +130,44 @@ pub struct RecoveryExtension {
             me: u32,
             round: u32,
             process: *mut *mut c_void,
+            out: *const Sink,
+        ) -> Status,
+    >,
+}
+
+/// Where a call puts a protocol with its arguments.
+#[repr(C)]
+pub struct ProtocolSink {
+    /// The first argument of `take`.
+    pub state: *mut c_void,
+    /// Keeps `protocol`, and a copy of `arguments`.
+    pub take: unsafe extern "C" fn(
+        state: *mut c_void,
+        protocol: *const ProtocolTable,
+        arguments: Arguments,
+    ),
+}
+
+/// The name of [`RefinementExtension`].
+pub const EXTENSION_REFINEMENT: &str = "byzlab.refinement/1";
+
+/// Showing that a run is also a run of a simpler protocol, which the host then replays.
+#[repr(C)]
+pub struct RefinementExtension {
+    /// Gives `simpler` the protocol that this one refines, or refuses if there is none.
+    pub refines: Option<
+        unsafe extern "C" fn(
+            instance: *const c_void,
+            simpler: *const ProtocolSink,
+            out: *const Sink,
+        ) -> Status,
+    >,
+    /// Answers an `Inquiry` by writing a `Testimony`, both in the postcard format.
+    pub testify: Option<
+        unsafe extern "C" fn(
+            instance: *const c_void,
+            process: *const c_void,
+            inquiry: Bytes,
             out: *const Sink,
         ) -> Status,
     >,

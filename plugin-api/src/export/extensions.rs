@@ -61,6 +61,7 @@ pub(super) unsafe extern "C" fn of_machine<M: StateMachine>(
                 }
             },
         ),
+        ext::EXTENSION_REFINEMENT => erase(super::refinement::table::<M>()),
         _ => ptr::null(),
     }
 }

@@ -8,6 +8,7 @@ mod extensions;
 pub(crate) mod guard;
 pub(crate) mod machine;
 mod plugin;
+mod refinement;
 mod standard;
 
 use std::ffi::c_void;

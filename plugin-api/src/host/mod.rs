@@ -16,6 +16,7 @@ mod failure;
 mod instance;
 mod library;
 mod process;
+mod refinement;
 
 pub use call::Incoming;
 pub use captured::{Captured, Sent};

@@ -14,9 +14,9 @@ use crate::{Payload, ProcessId, Round, View};
 
 /// A process of a Rounds or Reactive protocol. It can be part of another process's state.
 pub struct Process {
-    handle: *mut c_void,
+    pub(super) handle: *mut c_void,
     me: ProcessId,
-    instance: Instance,
+    pub(super) instance: Instance,
 }
 
 // SAFETY: the ABI lets any one thread at a time call a process.

@@ -3,6 +3,8 @@
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
+use crate::host::Recipe;
+use crate::refinement::{Inquiry, Testimony};
 use crate::{
     Arguments, Attacker, Context, Inbox, Node, ProcessId, ProcessSet, Refusal, Round, View, text,
 };
@@ -66,6 +68,17 @@ pub trait StateMachine: Sized + Send + Sync + 'static {
     /// With `None`, an honest copy that listened throughout takes over.
     fn rejoin(&self, _me: ProcessId, _round: Round) -> Option<Self::Process> {
         None
+    }
+
+    /// The simpler protocol, Standard or Rounds, of which every run of this one is a run too.
+    /// See [`refinement`](crate::refinement).
+    fn refines(&self) -> Option<Recipe> {
+        None
+    }
+
+    /// Which run of that protocol a correct process took part in. It is asked when the run ends.
+    fn testify(&self, _process: &Self::Process, _inquiry: &Inquiry) -> Testimony {
+        Testimony::default()
     }
 }
 
