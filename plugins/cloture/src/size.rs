@@ -1,0 +1,44 @@
+//! What trees will cost, in floats, since a system may be far too large to count it exactly.
+
+use byzlab_plugin_api::System;
+
+use crate::bit_row;
+
+/// The number of names of `depth` distinct labels out of `labels`, for each depth from 0.
+/// It stops growing at the largest float.
+pub(crate) fn names(labels: usize) -> impl Iterator<Item = f64> {
+    (0..=labels).rev().scan(1.0, |count: &mut f64, unused| {
+        Some(std::mem::replace(
+            count,
+            (*count * unused as f64).min(f64::MAX),
+        ))
+    })
+}
+
+/// The bytes that all processes hold if each expands `calls[k]` nodes with names of k labels.
+/// `sent` levels go into messages.
+pub(crate) fn memory(system: System, calls: impl Iterator<Item = f64>, sent: usize) -> f64 {
+    /// A call, and its entry in the list of open nodes.
+    const CALL_BYTES: f64 = 20.0;
+    let row = bit_row::width(system) as f64;
+    let of_level = |(depth, calls): (usize, f64)| {
+        let in_message = if depth < sent {
+            2.0 * (depth as f64 + row)
+        } else {
+            0.0
+        };
+        calls * (CALL_BYTES + row + in_message)
+    };
+    (system.n as f64 * calls.enumerate().map(of_level).sum::<f64>()).min(f64::MAX)
+}
+
+/// The bytes of an early-stopping tree against liars who do not conspire: it is full for two
+/// rounds, and grows under each liar for one more.
+pub(crate) fn pruned_memory(system: System) -> f64 {
+    let (n, t) = (system.n as f64, system.t as f64);
+    memory(
+        system,
+        [1.0, n, t * n].into_iter().take(system.t + 1),
+        system.t,
+    )
+}
