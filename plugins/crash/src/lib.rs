@@ -1,8 +1,13 @@
-//! Serde.
+//! Protocols that survive crashes, but not lies.
+
+mod crash_approx;
+mod flood_set;
 
 use byzlab_plugin_api::Plugin;
 
 /// This plugin's protocols.
 pub fn plugin() -> Plugin {
     Plugin::new("crash")
+        .standard::<crash_approx::CrashApprox>()
+        .rounds::<flood_set::FloodSet>()
 }

@@ -7,3 +7,9 @@ mod tally;
 
 pub use multiset::{Multiset, redundancy};
 pub use tally::{Count, Tally};
+
+/// The bits in a number written without leading zeros: what a round or a name adds to a message.
+#[inline]
+pub fn width(number: u32) -> u64 {
+    u64::from(u32::BITS - number.leading_zeros())
+}
