@@ -7,6 +7,7 @@ use std::collections::BTreeMap;
 
 use byzlab_plugin_api::host::Incoming;
 use byzlab_plugin_api::prelude::*;
+use byzlab_plugin_api::refinement::Ledger;
 use serde::Serialize;
 
 use super::judge::{Flaw, Verdict};
@@ -36,7 +37,7 @@ pub(super) struct Filter(BTreeMap<Round, Row>);
 #[derive(Clone, Default, Serialize)]
 pub(super) struct Row {
     /// One for each origin, or two if its direct message is not the accepted one.
-    cases: BTreeMap<(ProcessId, Claim), Case>,
+    cases: BTreeMap<Key, Case>,
     /// This round of MSG.
     states: BTreeMap<ProcessId, Payload>,
     /// The origins in `states`.
@@ -44,6 +45,9 @@ pub(super) struct Row {
     /// The origins whose accepted claim never will be.
     rejected: ProcessSet,
 }
+
+/// A claim, with its origin.
+type Key = (ProcessId, Claim);
 
 #[derive(Clone, Default, Serialize)]
 struct Case {
@@ -56,12 +60,13 @@ impl Filter {
         self.0.get(&round)
     }
 
-    /// Takes in a claim, and judges all that can now be judged.
+    /// Takes in a claim, and judges all that can now be judged. What enters MSG goes in `ledger`.
     pub(super) fn submit(
         &mut self,
         compiled: &Compiled,
         message: &Message,
         route: Route,
+        ledger: &mut Ledger,
     ) -> Vec<Rejection> {
         let mut rejections = Vec::new();
         let key = (message.origin, message.claim.clone());
@@ -71,7 +76,7 @@ impl Filter {
             let case = row.cases.entry(key.clone()).or_default();
             case.is_accepted |= route == Route::Accepted;
             case.review(compiled, round, &key, earlier, &mut rejections);
-            route == Route::Accepted && row.settle(&key)
+            route == Route::Accepted && row.settle(round, &key, ledger)
         });
         while has_changed && round < round.next() {
             round = round.next();
@@ -82,7 +87,8 @@ impl Filter {
                         judged.push(key.clone());
                     }
                 }
-                judged.iter().filter(|key| row.settle(key)).count() > 0
+                let settled = judged.iter().filter(|key| row.settle(round, key, ledger));
+                settled.count() > 0
             });
         }
         rejections
@@ -105,7 +111,7 @@ impl Case {
         &mut self,
         compiled: &Compiled,
         round: Round,
-        (origin, claim): &(ProcessId, Claim),
+        (origin, claim): &Key,
         earlier: &Row,
         rejections: &mut Vec<Rejection>,
     ) -> bool {
@@ -152,10 +158,15 @@ impl Row {
     }
 
     /// Enters the verdict on an accepted claim, and tells whether there was one to enter.
-    fn settle(&mut self, key @ (origin, _): &(ProcessId, Claim)) -> bool {
+    fn settle(&mut self, round: Round, key: &Key, ledger: &mut Ledger) -> bool {
+        let (origin, claim) = key;
         let accepted = self.cases.get(key).filter(|case| case.is_accepted);
         match accepted.map(|case| &case.verdict) {
-            Some(Verdict::Passed { state, .. }) => {
+            Some(Verdict::Passed { state, support }) => {
+                match claim {
+                    Claim::Input(input) => ledger.input(*origin, input.get()),
+                    Claim::State { .. } => ledger.step(*origin, round.previous(), support, state),
+                }
                 self.states.insert(*origin, state.clone());
                 self.passed.insert(*origin)
             }

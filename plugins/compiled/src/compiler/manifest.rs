@@ -73,6 +73,7 @@ impl Protocol for Compiled {
         Ok(Self {
             system: *system,
             source: source.configure(*system, setup.memory_limit)?,
+            recipe: source.clone(),
             inputs: source.manifest().values,
             primitive: primitive(arguments),
             explain,

@@ -17,8 +17,9 @@ mod manifest;
 mod message;
 mod votes;
 
-use byzlab_plugin_api::host::{Failure, Instance};
+use byzlab_plugin_api::host::{Failure, Instance, Recipe};
 use byzlab_plugin_api::prelude::*;
+use byzlab_plugin_api::refinement::{Inquiry, Ledger, Model, Replay, Testimony};
 use byzlab_plugin_parts::broadcast::{Level, Vote};
 use serde::Serialize;
 
@@ -30,6 +31,8 @@ use votes::{Primitive, Votes};
 pub(crate) struct Compiled {
     system: System,
     source: Instance,
+    /// The source again, for the host to replay.
+    recipe: Recipe,
     /// The inputs that the source takes: the paper's V.
     inputs: Values,
     primitive: Primitive,
@@ -45,6 +48,8 @@ pub(crate) struct Process {
     decision: Option<f64>,
     votes: Votes,
     filter: Filter,
+    /// The run of the source that MSG stands for: the paper's crash(E).
+    ledger: Ledger,
 }
 
 impl Reactive for Compiled {
@@ -132,7 +137,8 @@ impl Compiled {
         route: Route,
         context: &mut Context<'_, Self>,
     ) {
-        for rejection in process.filter.submit(self, message, route) {
+        let ledger = &mut process.ledger;
+        for rejection in process.filter.submit(self, message, route, ledger) {
             context.accuse(&self.charge_for_claim(&rejection, &process.votes));
         }
     }
@@ -147,6 +153,7 @@ impl Compiled {
         let facts = self.source.examine(me, round, &state).unwrap_or_else(|| {
             Failure::new(self.source.name(), "it cannot decode a state of its own").raise()
         });
+        process.ledger.step(me, round, heard, &state);
         if let Some(value) = facts.estimate {
             context.estimate(value);
         }
@@ -172,6 +179,7 @@ impl StateMachine for Compiled {
             decision: None,
             votes: Votes::default(),
             filter: Filter::default(),
+            ledger: Ledger::default(),
         }
     }
 
@@ -193,5 +201,14 @@ impl StateMachine for Compiled {
 
     fn waiting_for(&self, process: &Process) -> Option<String> {
         Some(inspect::waiting_for(self, process))
+    }
+
+    fn refines(&self) -> Option<Recipe> {
+        Some(self.recipe.clone())
+    }
+
+    /// Lemma 12: the filtered messages are a run of the source with crashes, in the same states.
+    fn testify(&self, process: &Process, _: &Inquiry) -> Testimony {
+        Testimony::default().replay(Replay::whole(Model::Crash).recorded(&process.ledger))
     }
 }
