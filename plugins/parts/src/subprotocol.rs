@@ -1,0 +1,160 @@
+//! Calling another protocol's binary agreement as a subroutine.
+
+use std::ops::Range;
+
+use byzlab_plugin_api::host::{Captured, Failure, Incoming, Instance, Process, Recipe};
+use byzlab_plugin_api::prelude::*;
+use serde::Serialize;
+
+/// A consensus protocol in rounds whose last round is known beforehand.
+#[derive(Clone, Debug)]
+pub struct Subprotocol {
+    instance: Instance,
+    rounds: u32,
+}
+
+impl Subprotocol {
+    /// Configures `recipe` for `system`.
+    ///
+    /// # Errors
+    /// It is no consensus in a fixed number of rounds, it refuses, or it outgrows `memory_limit`.
+    pub fn new(recipe: &Recipe, system: System, memory_limit: u64) -> Result<Self, Refusal> {
+        let unfit = |reason: &str| Refusal::new(format!("{} {reason}", recipe.name()));
+        if recipe.manifest().problem != Problem::Consensus {
+            return Err(unfit("does not solve consensus"));
+        }
+        let instance = recipe
+            .configure(system, memory_limit)?
+            .in_shape(Shape::Rounds)
+            .ok_or_else(|| unfit("does not run in rounds"))?;
+        let forecast = instance.forecast();
+        let Round(rounds) = forecast
+            .rounds
+            .ok_or_else(|| unfit("has no round by which it is sure to decide"))?;
+        if let Some(bytes) = forecast.memory_bytes.filter(|&b| b > memory_limit as f64) {
+            let sent = forecast
+                .bits
+                .map(|bits| format!("send {bits:.1e} bits and "));
+            return Err(unfit(&format!(
+                "would {}hold {bytes:.1e} bytes, past the memory limit of {} MiB",
+                sent.unwrap_or_default(),
+                memory_limit >> 20
+            )));
+        }
+        Ok(Self { instance, rounds })
+    }
+
+    /// Corrects a caller's manifest for what it inherits by calling `recipe` among 3t + 1.
+    pub fn inherit(caller: &mut Manifest, recipe: &Recipe) {
+        let called = recipe.manifest();
+        if called.resilience > 3 {
+            caller.caveats.push(format!(
+                "{} needs n > {}t, and may be called among only 3t + 1 processes",
+                called.name, called.resilience
+            ));
+        }
+        caller.model = called.model;
+        caller.uses_coins |= called.uses_coins;
+        caller.caveats.extend(called.caveats);
+    }
+
+    /// The protocol, for its name, forecast and message text.
+    pub fn instance(&self) -> &Instance {
+        &self.instance
+    }
+
+    /// How many rounds a call takes.
+    pub fn rounds(&self) -> u32 {
+        self.rounds
+    }
+
+    /// Starts the part of `me` in a call among `members`, who number themselves from 0 in it.
+    pub fn call(&self, members: Range<usize>, me: ProcessId, input: Bit) -> Call {
+        let inner = ProcessId::at(me.index() - members.start);
+        Call {
+            process: self.instance.spawn(inner, input.value()),
+            members,
+            halted: false,
+            decision: None,
+        }
+    }
+}
+
+/// One process's part in a call of a [`Subprotocol`]. Its rounds count from 1.
+///
+/// Its accusations are dropped: they are sound only while few enough members are faulty.
+#[derive(Clone, Debug, Serialize)]
+pub struct Call {
+    process: Process,
+    members: Range<usize>,
+    halted: bool,
+    decision: Option<Bit>,
+}
+
+impl Call {
+    /// Sends the messages of `round`, each made into one of the caller's by `wrap`.
+    pub fn send<M: StateMachine>(
+        &mut self,
+        round: Round,
+        context: &mut Context<'_, M>,
+        wrap: impl Fn(Payload) -> M::Message,
+    ) {
+        if self.halted {
+            return;
+        }
+        let step = context.capture(|effects| self.process.send(round, effects));
+        self.absorb(&step, context);
+        let first = self.members.start;
+        for sent in step.sends {
+            if sent.to.end > self.members.len() {
+                let culprit = format!("{:?}", self.process);
+                Failure::new(&culprit, "it sent to a process that does not exist").raise();
+            }
+            let to = first + sent.to.start..first + sent.to.end;
+            context.multicast_sized(to, &wrap(sent.message), sent.bits);
+        }
+    }
+
+    /// Takes the messages of `round`, which ascend by sender. Only members are heard.
+    pub fn receive<M: StateMachine>(
+        &mut self,
+        round: Round,
+        messages: impl Iterator<Item = (ProcessId, Payload)>,
+        context: &mut Context<'_, M>,
+    ) {
+        if self.halted {
+            return;
+        }
+        let messages: Vec<(ProcessId, Payload)> = messages
+            .filter(|(from, _)| self.members.contains(&from.index()))
+            .collect();
+        let inner = |from: ProcessId| ProcessId::at(from.index() - self.members.start);
+        let inbox: Vec<Incoming<'_>> = messages
+            .iter()
+            .map(|(from, message)| Incoming::new(inner(*from), message))
+            .collect();
+        let step = context.capture(|effects| self.process.receive(round, &inbox, effects));
+        self.absorb(&step, context);
+    }
+
+    /// Its decision, or 0 if it has none: a call ends on time however many members are faulty.
+    pub fn output(&self) -> Bit {
+        self.decision.unwrap_or_default()
+    }
+
+    /// What the called process shows of its state.
+    pub fn describe(&self) -> Vec<View> {
+        self.process.describe()
+    }
+
+    fn absorb<M: StateMachine>(&mut self, step: &Captured, context: &mut Context<'_, M>) {
+        self.halted = step.halted;
+        self.decision = self.decision.or(step.decision().map(Bit::from_value));
+        for (name, value) in &step.metrics {
+            context.metric(name, *value);
+        }
+        for line in &step.log {
+            context.log(line);
+        }
+    }
+}
