@@ -1,0 +1,212 @@
+//! A process's handlers in Algorithm A, and the recovery of Section 6.
+
+use byzlab_plugin_api::prelude::*;
+use byzlab_plugin_parts::Multiset;
+use serde::Serialize;
+
+use super::mailbox::{Heard, Mailbox};
+use super::{ApproxAsync, Message};
+
+/// The inspector shows no more of the values that a liar can pile up.
+const MOST_ROWS: usize = 2000;
+
+#[derive(Clone, Serialize)]
+pub(crate) struct Averager {
+    /// The round that it is in, or decided after.
+    round: Round,
+    value: Real,
+    /// The round after which it decides. Its first round tells it.
+    last: Option<Round>,
+    decided: bool,
+    mailbox: Mailbox,
+    /// With recovery, what it broadcast in each round.
+    sent: Vec<(Round, Message)>,
+    accused: ProcessSet,
+}
+
+impl Averager {
+    pub(super) fn new(round: Round, value: Real) -> Self {
+        Self {
+            round,
+            value,
+            last: None,
+            decided: false,
+            mailbox: Mailbox::default(),
+            sent: Vec::new(),
+            accused: ProcessSet::new(),
+        }
+    }
+
+    pub(super) fn describe(&self) -> Vec<View> {
+        let last = self.last.map(|last| format!("after round {last}"));
+        let state = Node::new(format!("round {}", self.round), "").with([
+            Node::new(if self.decided { "decision" } else { "value" }, self.value),
+            Node::new("sure of ε", last.as_deref().unwrap_or("not known yet")),
+            Node::new("halted", self.mailbox.halted()),
+            Node::new("known faults", &self.accused),
+        ]);
+        let mut table = Table::new("Values heard", &["round", "from", "value"]);
+        for (round, heard) in self.mailbox.values().take(MOST_ROWS) {
+            let mark = if round == self.round {
+                Mark::Active
+            } else {
+                Mark::Waiting
+            };
+            let cells = [
+                round.to_string(),
+                heard.from.to_string(),
+                heard.value.to_string(),
+            ];
+            table.push(Some(mark), cells);
+        }
+        vec![View::Tree(state), View::Table(table)]
+    }
+
+    pub(super) fn waiting_for(&self, system: System) -> String {
+        let (round, count) = (self.round, self.mailbox.count(self.round));
+        format!(
+            "{} values of round {round}; it has {count}",
+            system.quorum()
+        )
+    }
+
+    /// Keeps a value for a round that is not over.
+    fn hear(&mut self, round: Round, heard: Heard, context: &mut Context<'_, ApproxAsync>) {
+        let Heard { from, value, .. } = heard;
+        if round >= self.round
+            && !self.decided
+            && let Some(earlier) = self.mailbox.add(round, heard)
+            && earlier != value
+            && self.accused.insert(from)
+        {
+            let evidence = format!("{from} sent both {earlier} and {value} for round {round}");
+            context.accuse(&Accusation::new(from, round, "equivocation", evidence));
+        }
+    }
+
+    /// With recovery, once it has decided: gives `to` its value for a later round.
+    fn answer(&self, to: ProcessId, round: Round, context: &mut Context<'_, ApproxAsync>) {
+        if self.decided && round > self.round {
+            let value = self.value;
+            context.send(to, &Message::Halted { round, value });
+        }
+    }
+}
+
+impl Reactive for ApproxAsync {
+    fn start(&self, process: &mut Averager, context: &mut Context<'_, Self>) {
+        let round = process.round;
+        if round > Round::FIRST {
+            context.enter_round(round);
+            context.broadcast(&Message::Recover { round });
+        }
+        self.broadcast_value(process, context);
+    }
+
+    fn deliver(
+        &self,
+        process: &mut Averager,
+        from: ProcessId,
+        message: Message,
+        context: &mut Context<'_, Self>,
+    ) {
+        let heard = |value: Real, last: Round| Heard { from, value, last };
+        match message {
+            Message::Estimate { round, value } => {
+                process.hear(round, heard(value, Round(0)), context);
+                process.answer(from, round, context);
+            }
+            Message::Planned { round, value, last } => {
+                process.hear(round, heard(value, last), context);
+                process.answer(from, round, context);
+            }
+            // With recovery a tag covers one round, or a lie would outlast its teller's fault.
+            Message::Halted { round, value } if self.recovery => {
+                process.hear(round, heard(value, round.previous()), context);
+            }
+            Message::Halted { round, value } => {
+                process.mailbox.add_tag(from, round, value);
+                if round <= process.round {
+                    let tagged = heard(value, round.previous());
+                    process.mailbox.add(process.round, tagged);
+                }
+            }
+            Message::Recover { round } => {
+                for (_, message) in process.sent.iter().filter(|(sent, _)| *sent >= round) {
+                    context.send(from, message);
+                }
+            }
+        }
+        while let Some(heard) = process.mailbox.take(process.round, self.system.quorum()) {
+            self.end_round(process, &heard, context);
+        }
+    }
+
+    fn malformed(&self, process: &mut Averager, from: ProcessId, context: &mut Context<'_, Self>) {
+        if process.accused.insert(from) {
+            let evidence = format!("{from} sent bytes that are no message");
+            context.accuse(&Accusation::new(from, process.round, "malformed", evidence));
+        }
+    }
+}
+
+impl ApproxAsync {
+    fn broadcast_value(&self, process: &mut Averager, context: &mut Context<'_, Self>) {
+        let (round, value) = (process.round, process.value);
+        let message = match process.last {
+            Some(last) if self.recovery => Message::Planned { round, value, last },
+            _ => Message::Estimate { round, value },
+        };
+        context.broadcast(&message);
+        if self.recovery {
+            process.sent.push((round, message));
+        }
+    }
+
+    fn end_round(&self, process: &mut Averager, heard: &[Heard], context: &mut Context<'_, Self>) {
+        let values: Multiset = heard.iter().map(|heard| heard.value).collect();
+        if process.round == Round::FIRST {
+            let middle = values.reduce(2 * self.system.t);
+            process.value = middle.mean().unwrap_or_default();
+            process.last = Some(Round(1 + self.function.rounds_needed(&values)));
+        } else {
+            process.value = self.function.apply(&values);
+        }
+        context.estimate(process.value.get());
+
+        let round = process.round;
+        let borrow = || self.borrowed_last(heard, round);
+        if round >= *process.last.get_or_insert_with(borrow) {
+            self.decide(process, context);
+        } else {
+            process.round = round.next();
+            context.enter_round(process.round);
+            self.broadcast_value(process, context);
+            process.mailbox.apply_tags(process.round);
+        }
+    }
+
+    /// The last round of a process that rejoined in `round`. The t + 1st least of those that it
+    /// heard is no earlier than some correct process's, by when all are within ε.
+    fn borrowed_last(&self, heard: &[Heard], round: Round) -> Round {
+        let mut lasts: Vec<Round> = heard.iter().map(|heard| heard.last).collect();
+        lasts.sort_unstable();
+        // It may decide only once it counts as correct again.
+        lasts[self.system.t].max(round.next())
+    }
+
+    fn decide(&self, process: &mut Averager, context: &mut Context<'_, Self>) {
+        process.decided = true;
+        context.decide(process.value.get());
+        if self.recovery {
+            // Those who are ahead have asked already, by sending their values.
+            for (round, heard) in std::mem::take(&mut process.mailbox).values() {
+                process.answer(heard.from, round, context);
+            }
+        } else {
+            let (round, value) = (process.round.next(), process.value);
+            context.broadcast(&Message::Halted { round, value });
+            context.halt();
+        }
+    }
+}
