@@ -8,13 +8,15 @@
 //! every correct process knows the same d faults (Lemma 23), so debate d is safe with d rounds
 //! fewer. The first debate to yield 0 ends them all.
 
+use byzlab_plugin_api::host::Recipe;
 use byzlab_plugin_api::prelude::*;
+use byzlab_plugin_api::refinement::{Inquiry, Testimony};
 use serde::Serialize;
 
 use crate::bundle::Bundle;
 use crate::filibuster::{self, Filibuster};
 use crate::tree::Tree;
-use crate::{CITATION, esfm, inspector, size};
+use crate::{CITATION, esfm, inspector, size, testimony};
 
 pub(crate) struct Cloture {
     system: System,
@@ -43,6 +45,7 @@ impl Threshold {
 /// The paper's name for the part of a process that starts debates and collects their results.
 #[derive(Clone, Serialize)]
 pub(crate) struct Monitor {
+    me: ProcessId,
     debates: Vec<Tree>,
     faults: ProcessSet,
     decision: Option<Bit>,
@@ -88,13 +91,14 @@ impl StateMachine for Cloture {
     type Process = Monitor;
     type Message = Bundle;
 
-    fn spawn(&self, _: ProcessId, input: f64) -> Monitor {
+    fn spawn(&self, me: ProcessId, input: f64) -> Monitor {
         let debates = vec![Tree::new(
             self.system,
             self.system.t + 1,
             Bit::from_value(input),
         )];
         Monitor {
+            me,
             debates,
             faults: ProcessSet::new(),
             decision: None,
@@ -123,6 +127,14 @@ impl StateMachine for Cloture {
         monitor.decision.is_none().then_some(awaited)
     }
 
+    fn refines(&self) -> Option<Recipe> {
+        Some(testimony::eig())
+    }
+
+    fn testify(&self, monitor: &Monitor, inquiry: &Inquiry) -> Testimony {
+        testimony::of_debates(monitor.me, &monitor.debates, inquiry)
+    }
+
     fn attack(&self, plot: &Plot) -> Result<Attacker, Refusal> {
         let filibuster = Filibuster::<Bundle>::new(self.system, plot)?;
         filibuster.within(self.memory_limit, Some(self.threshold))
@@ -134,7 +146,7 @@ impl Rounds for Cloture {
         let grew_last_round =
             |&(debate, tree): &(usize, &Tree)| debate + tree.depth() == round.index();
         let debates = monitor.debates.iter().enumerate().filter(grew_last_round);
-        let reports = debates.map(|(debate, tree)| (debate, tree.report(context.me())));
+        let reports = debates.map(|(debate, tree)| (debate, tree.report(monitor.me)));
         context.broadcast(&Bundle(reports.collect()));
         if monitor.decision.is_some() {
             context.halt();
@@ -147,6 +159,7 @@ impl Rounds for Cloture {
             debates,
             faults,
             decision,
+            ..
         }: &mut Monitor,
         round: Round,
         inbox: Inbox<'_, Bundle>,

@@ -55,11 +55,9 @@ impl Protocol for Eig {
 
     fn forecast(&self) -> Forecast {
         let System { n, t } = self.system;
-        // A process sends the value of each node that does not name it.
-        let values_to_each: f64 = size::names(n - 1).take(t + 1).sum();
         Forecast {
             memory_bytes: Some(size::memory(self.system, size::names(n).take(t + 1), t)),
-            bits: Some((n as f64 * n as f64 * values_to_each).min(f64::MAX)),
+            bits: Some(size::full_bits(self.system)),
             rounds: Some(Round(t as u32 + 1)),
         }
     }

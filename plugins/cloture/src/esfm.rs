@@ -6,14 +6,16 @@
 
 use std::slice;
 
+use byzlab_plugin_api::host::Recipe;
 use byzlab_plugin_api::prelude::*;
+use byzlab_plugin_api::refinement::{Inquiry, Testimony};
 use serde::Serialize;
 
 use crate::faults::Hearing;
 use crate::filibuster::{self, Filibuster};
 use crate::report::{Report, Reports};
 use crate::tree::Tree;
-use crate::{CITATION, inspector, report_text, size};
+use crate::{CITATION, inspector, report_text, size, testimony};
 
 pub(crate) struct Esfm {
     system: System,
@@ -22,6 +24,7 @@ pub(crate) struct Esfm {
 
 #[derive(Clone, Serialize)]
 pub(crate) struct Pruner {
+    me: ProcessId,
     tree: Tree,
     faults: ProcessSet,
 }
@@ -55,9 +58,10 @@ impl StateMachine for Esfm {
     type Process = Pruner;
     type Message = Report;
 
-    fn spawn(&self, _: ProcessId, input: f64) -> Pruner {
+    fn spawn(&self, me: ProcessId, input: f64) -> Pruner {
         let tree = Tree::new(self.system, self.system.t + 1, Bit::from_value(input));
         Pruner {
+            me,
             tree,
             faults: ProcessSet::new(),
         }
@@ -83,6 +87,14 @@ impl StateMachine for Esfm {
         inspector::awaited(&process.tree)
     }
 
+    fn refines(&self) -> Option<Recipe> {
+        Some(testimony::eig())
+    }
+
+    fn testify(&self, process: &Pruner, inquiry: &Inquiry) -> Testimony {
+        testimony::of_lone_tree(process.me, &process.tree, inquiry)
+    }
+
     fn attack(&self, plot: &Plot) -> Result<Attacker, Refusal> {
         let filibuster = Filibuster::<Report>::new(self.system, plot)?;
         filibuster.within(self.memory_limit, None)
@@ -93,7 +105,7 @@ impl Rounds for Esfm {
     fn send(&self, process: &mut Pruner, _: Round, context: &mut Context<'_, Self>) {
         // Pruned nodes are reported too, and once more after the decision:
         // others may be one round behind, and never more (Lemma 22).
-        context.broadcast(&process.tree.report(context.me()));
+        context.broadcast(&process.tree.report(process.me));
         if process.tree.result().is_some() {
             context.halt();
         }
@@ -101,7 +113,7 @@ impl Rounds for Esfm {
 
     fn receive(
         &self,
-        Pruner { tree, faults }: &mut Pruner,
+        Pruner { tree, faults, .. }: &mut Pruner,
         round: Round,
         inbox: Inbox<'_, Report>,
         context: &mut Context<'_, Self>,

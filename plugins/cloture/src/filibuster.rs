@@ -115,7 +115,11 @@ impl<M: Speech> Filibuster<M> {
         limit: u64,
         cloture: Option<Threshold>,
     ) -> Result<Attacker, Refusal> {
-        let bytes = size::memory(self.system, self.calls(cloture).into_iter(), self.system.t);
+        let bytes = size::memory(
+            self.system,
+            self.branches(cloture).into_iter(),
+            self.system.t,
+        );
         if bytes <= limit as f64 {
             return Ok(Attacker::rounds(self));
         }
@@ -128,19 +132,19 @@ impl<M: Speech> Filibuster<M> {
     }
 
     /// The nodes that each victim expands in each round, if the attack works.
-    fn calls(&self, cloture: Option<Threshold>) -> Vec<f64> {
-        let mut calls = vec![1.0];
+    fn branches(&self, cloture: Option<Threshold>) -> Vec<f64> {
+        let mut branches = vec![1.0];
         let mut open = 1.0;
         for depth in 1..=self.system.t.min(self.groups.len() + 1) {
             let children = (self.system.n + 1 - depth) as f64;
-            let created = calls[depth - 1] * children;
-            calls.push(open * children);
+            let created = branches[depth - 1] * children;
+            branches.push(open * children);
             if cloture.is_some_and(|threshold| threshold.is_passed(self.system, created, open)) {
                 break;
             }
             open = (open * self.group(depth - 1).len() as f64).min(f64::MAX);
         }
-        calls
+        branches
     }
 
     /// The group that acts in round `index` + 1.

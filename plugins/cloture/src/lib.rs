@@ -27,6 +27,7 @@ mod record;
 mod report;
 mod report_text;
 mod size;
+mod testimony;
 mod tree;
 
 use byzlab_plugin_api::Plugin;

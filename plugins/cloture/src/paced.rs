@@ -6,8 +6,9 @@
 
 use std::collections::BTreeMap;
 
-use byzlab_plugin_api::host::{Captured, Incoming, Instance, Process};
+use byzlab_plugin_api::host::{Captured, Incoming, Instance, Process, Recipe};
 use byzlab_plugin_api::prelude::*;
+use byzlab_plugin_api::refinement::{Inquiry, Testimony};
 use serde::Serialize;
 
 use crate::CITATION;
@@ -152,6 +153,14 @@ impl StateMachine for Paced {
             );
         }
         Some(envelopes)
+    }
+
+    fn refines(&self) -> Option<Recipe> {
+        self.source.refines()
+    }
+
+    fn testify(&self, pacer: &Pacer, inquiry: &Inquiry) -> Testimony {
+        pacer.source.testify(inquiry)
     }
 
     fn attack(&self, plot: &Plot) -> Result<Attacker, Refusal> {

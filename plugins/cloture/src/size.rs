@@ -15,21 +15,27 @@ pub(crate) fn names(labels: usize) -> impl Iterator<Item = f64> {
     })
 }
 
-/// The bytes that all processes hold if each expands `calls[k]` nodes with names of k labels.
+/// The bits that Eig sends: each process tells all the value of each node that does not name it.
+pub(crate) fn full_bits(System { n, t }: System) -> f64 {
+    let values: f64 = names(n - 1).take(t + 1).sum();
+    (n as f64 * n as f64 * values).min(f64::MAX)
+}
+
+/// The bytes that all processes hold if each expands `branches[k]` nodes with names of k labels.
 /// `sent` levels go into messages.
-pub(crate) fn memory(system: System, calls: impl Iterator<Item = f64>, sent: usize) -> f64 {
-    /// A call, and its entry in the list of open nodes.
-    const CALL_BYTES: f64 = 20.0;
+pub(crate) fn memory(system: System, branches: impl Iterator<Item = f64>, sent: usize) -> f64 {
+    /// A branch, and its entry in the list of open nodes.
+    const BRANCH_BYTES: f64 = 20.0;
     let row = bit_row::width(system) as f64;
-    let of_level = |(depth, calls): (usize, f64)| {
+    let of_level = |(depth, branches): (usize, f64)| {
         let in_message = if depth < sent {
             2.0 * (depth as f64 + row)
         } else {
             0.0
         };
-        calls * (CALL_BYTES + row + in_message)
+        branches * (BRANCH_BYTES + row + in_message)
     };
-    (system.n as f64 * calls.enumerate().map(of_level).sum::<f64>()).min(f64::MAX)
+    (system.n as f64 * branches.enumerate().map(of_level).sum::<f64>()).min(f64::MAX)
 }
 
 /// The bytes of an early-stopping tree against liars who do not conspire: it is full for two

@@ -1,7 +1,7 @@
 //! The information tree.
 //!
 //! The root holds the input, and the node σj holds what j said of σ. Only a node that has been
-//! given children is stored as such, as a [`Call`]; any other is one bit in its parent's row.
+//! given children is stored as such, as a [`Branch`]; any other is one bit in its parent's row.
 
 use std::ops::Range;
 
@@ -21,7 +21,7 @@ pub(crate) struct Tree {
     input: Bit,
     /// `levels[k]` holds the expanded nodes whose names have k labels, with their children.
     levels: Vec<Level>,
-    /// The nodes whose children are to be expanded next, as calls of the last level.
+    /// The nodes whose children are to be expanded next, as branches of the last level.
     open: Vec<usize>,
 }
 
@@ -29,17 +29,17 @@ pub(crate) struct Tree {
 #[derive(Clone, Serialize)]
 struct Level {
     /// By ascending name.
-    calls: Vec<Call>,
-    /// For each call, a row with its children's values.
+    branches: Vec<Branch>,
+    /// For each branch, a row with its children's values.
     values: Vec<u8>,
     /// The processes whose word was overwritten with 0.
     #[serde(skip)]
     masked: ProcessSet,
 }
 
-/// An expanded node: in the paper, one recursive call.
+/// An expanded node.
 #[derive(Clone, Copy, Default, Serialize)]
-struct Call {
+struct Branch {
     /// Its parent's position in the level above.
     parent: u32,
     /// The last label of its name. The root has none.
@@ -91,30 +91,30 @@ impl Tree {
 
     /// Gives children, all 0 so far, to each newest node that has no resolved ancestor.
     pub(crate) fn grow(&mut self) -> Growth {
-        let mut calls = Vec::new();
+        let mut branches = Vec::new();
         let mut families = Vec::new();
         if self.levels.is_empty() {
-            calls.push(Call::default());
+            branches.push(Branch::default());
         }
         for &index in &self.open {
             let name = self.name(Place {
                 depth: self.depth() - 1,
                 index,
             });
-            let start = calls.len();
-            let call = |label| Call {
+            let start = branches.len();
+            let branch = |label| Branch {
                 parent: index as u32,
                 label,
                 result: None,
             };
-            calls.extend(name::child_labels(self.system, &name).map(call));
-            families.push((name, start..calls.len()));
+            branches.extend(name::child_labels(self.system, &name).map(branch));
+            families.push((name, start..branches.len()));
         }
-        calls.shrink_to_fit();
-        let values = vec![0; calls.len() * bit_row::width(self.system)];
-        self.open = (0..calls.len()).collect();
+        branches.shrink_to_fit();
+        let values = vec![0; branches.len() * bit_row::width(self.system)];
+        self.open = (0..branches.len()).collect();
         self.levels.push(Level {
-            calls,
+            branches,
             values,
             masked: ProcessSet::new(),
         });
@@ -129,7 +129,9 @@ impl Tree {
         report: Option<&Report>,
     ) -> Option<Name> {
         let (system, width) = (self.system, bit_row::width(self.system));
-        let Level { calls, values, .. } = self.levels.last_mut()?;
+        let Level {
+            branches, values, ..
+        } = self.levels.last_mut()?;
         if growth.families.is_empty() {
             match report {
                 Some(Report::Input(Bit::Zero)) => {}
@@ -144,7 +146,7 @@ impl Tree {
             }
             let family = report.and_then(|report| report.families(system).find(parent));
             for index in children.clone() {
-                let label = calls[index].label;
+                let label = branches[index].label;
                 if label == from {
                     continue;
                 }
@@ -184,7 +186,7 @@ impl Tree {
         for place in self.places(depth) {
             let tally = self.tally(place);
             if tally.iter().any(|&count| count >= enough) {
-                self.call_mut(place).result = majority(tally, self.children_at(depth));
+                self.branch_mut(place).result = majority(tally, self.children_at(depth));
             }
         }
     }
@@ -194,19 +196,19 @@ impl Tree {
         let last = self.depth() - 1;
         if self.depth() == self.height {
             for place in self.places(last) {
-                self.call_mut(place).result = majority(self.tally(place), self.children_at(last));
+                self.branch_mut(place).result = majority(self.tally(place), self.children_at(last));
             }
         }
         for depth in (0..last).rev() {
-            let mut tallies = vec![[0, 0]; self.levels[depth].calls.len()];
-            for child in &self.levels[depth + 1].calls {
+            let mut tallies = vec![[0, 0]; self.levels[depth].branches.len()];
+            for child in &self.levels[depth + 1].branches {
                 if let Some(result) = child.result {
                     tallies[child.parent as usize][result.index()] += 1;
                 }
             }
             let children = self.children_at(depth);
-            for (call, tally) in self.levels[depth].calls.iter_mut().zip(tallies) {
-                call.result = call.result.or(majority(tally, children));
+            for (branch, tally) in self.levels[depth].branches.iter_mut().zip(tallies) {
+                branch.result = branch.result.or(majority(tally, children));
             }
         }
         let is_open = |&place: &Place| {
@@ -240,7 +242,13 @@ impl Tree {
 
     /// The root's result.
     pub(crate) fn result(&self) -> Option<Bit> {
-        self.levels.first()?.calls[0].result
+        self.levels.first()?.branches[0].result
+    }
+
+    /// The number of its nodes, the root included.
+    pub(crate) fn nodes(&self) -> usize {
+        let children = |depth| self.places(depth).len() * self.children_at(depth);
+        1 + (0..self.depth()).map(children).sum::<usize>()
     }
 
     /// The number of nodes that it last created.
@@ -261,7 +269,10 @@ impl Tree {
 
     /// The expanded nodes with names of this length.
     pub(crate) fn places(&self, depth: usize) -> impl ExactSizeIterator<Item = Place> + use<> {
-        let count = self.levels.get(depth).map_or(0, |level| level.calls.len());
+        let count = self
+            .levels
+            .get(depth)
+            .map_or(0, |level| level.branches.len());
         (0..count).map(move |index| Place { depth, index })
     }
 
@@ -271,9 +282,12 @@ impl Tree {
         parent: Place,
     ) -> impl ExactSizeIterator<Item = Place> + use<> {
         let depth = parent.depth + 1;
-        let calls = self.levels.get(depth).map_or(&[][..], |level| &level.calls);
-        let start = calls.partition_point(|call| (call.parent as usize) < parent.index);
-        let end = calls.partition_point(|call| call.parent as usize <= parent.index);
+        let branches = self
+            .levels
+            .get(depth)
+            .map_or(&[][..], |level| &level.branches);
+        let start = branches.partition_point(|branch| (branch.parent as usize) < parent.index);
+        let end = branches.partition_point(|branch| branch.parent as usize <= parent.index);
         (start..end).map(move |index| Place { depth, index })
     }
 
@@ -283,20 +297,20 @@ impl Tree {
             let depth = place.depth.checked_sub(1)?;
             Some(Place {
                 depth,
-                index: self.call(place).parent as usize,
+                index: self.branch(place).parent as usize,
             })
         })
     }
 
     pub(crate) fn name(&self, place: Place) -> Name {
-        let labels = self.lineage(place).map(|node| self.call(node).label);
+        let labels = self.lineage(place).map(|node| self.branch(node).label);
         let mut name: Name = labels.take(place.depth).collect();
         name.reverse();
         name
     }
 
     pub(crate) fn result_at(&self, place: Place) -> Option<Bit> {
-        self.call(place).result
+        self.branch(place).result
     }
 
     /// The value of the child of `parent` with this last label.
@@ -325,12 +339,12 @@ impl Tree {
         &self.levels[place.depth].values[place.index * width..][..width]
     }
 
-    fn call(&self, place: Place) -> &Call {
-        &self.levels[place.depth].calls[place.index]
+    fn branch(&self, place: Place) -> &Branch {
+        &self.levels[place.depth].branches[place.index]
     }
 
-    fn call_mut(&mut self, place: Place) -> &mut Call {
-        &mut self.levels[place.depth].calls[place.index]
+    fn branch_mut(&mut self, place: Place) -> &mut Branch {
+        &mut self.levels[place.depth].branches[place.index]
     }
 }
 
