@@ -9,6 +9,7 @@ mod averager;
 mod mailbox;
 
 use byzlab_plugin_api::prelude::*;
+use byzlab_plugin_parts::width;
 use serde::{Deserialize, Serialize};
 
 use crate::approximation::{Approximation, VALUE_BITS};
@@ -93,13 +94,12 @@ impl StateMachine for ApproxAsync {
     }
 
     fn bits(&self, message: &Message) -> Option<u64> {
-        let width = |round: Round| u64::from(u32::BITS - round.0.leading_zeros());
         let content = match *message {
             Message::Estimate { round, .. } | Message::Halted { round, .. } => {
-                width(round) + VALUE_BITS
+                width(round.0) + VALUE_BITS
             }
-            Message::Planned { round, last, .. } => width(round) + VALUE_BITS + width(last),
-            Message::Recover { round } => width(round),
+            Message::Planned { round, last, .. } => width(round.0) + VALUE_BITS + width(last.0),
+            Message::Recover { round } => width(round.0),
         };
         Some(KIND_BITS + content)
     }
