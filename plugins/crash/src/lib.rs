@@ -1,5 +1,6 @@
 //! Protocols that survive crashes, but not lies.
 
+mod ben_or;
 mod crash_approx;
 mod flood_set;
 
@@ -10,4 +11,5 @@ pub fn plugin() -> Plugin {
     Plugin::new("crash")
         .standard::<crash_approx::CrashApprox>()
         .rounds::<flood_set::FloodSet>()
+        .rounds::<ben_or::BenOr>()
 }
