@@ -1,8 +1,16 @@
-//! The engine.
+//! byzlab's engine. It knows no protocol by name, and nothing of terminals.
+//!
+//! Data goes one way: a [`lab`] file is [validated](validate) against the plugins in the
+//! [`registry`] into a [`scenario`], which a [`simulation`] runs to a [`report`].
 
+mod adversary;
 pub mod lab;
 pub mod random;
 pub mod refinement;
 pub mod registry;
+pub mod report;
 pub mod scenario;
+pub mod simulation;
 pub mod validate;
+
+pub use simulation::run;

@@ -1,5 +1,7 @@
 //! What an adversary played by hand.
 
+use std::fmt;
+
 use byzlab_plugin_api::{ProcessId, Round};
 
 /// A message that a lab spells out.
@@ -50,4 +52,52 @@ pub struct Target {
     pub to: ProcessId,
     /// Its content; with `None`, any.
     pub message: Option<Message>,
+}
+
+impl Move {
+    /// Whether it only lets the network run.
+    pub fn is_wait(&self) -> bool {
+        matches!(self, Self::Steps(_) | Self::Round(_))
+    }
+}
+
+impl Target {
+    /// Whether it names this message.
+    pub fn fits(&self, from: ProcessId, to: ProcessId, bytes: &[u8]) -> bool {
+        (self.from, self.to) == (from, to)
+            && self
+                .message
+                .as_ref()
+                .is_none_or(|message| message.bytes == bytes)
+    }
+}
+
+impl fmt::Display for Target {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "from: {}, to: {}", self.from.0, self.to.0)?;
+        self.message
+            .iter()
+            .try_for_each(|message| write!(f, ", message: {:?}", message.text))
+    }
+}
+
+/// As a lab writes it.
+impl fmt::Display for Move {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Steps(steps) => write!(f, "Steps({steps})"),
+            Self::Round(round) => write!(f, "Round({round})"),
+            Self::Deliver(target) => write!(f, "Deliver({target})"),
+            Self::Hold(target) => write!(f, "Hold({target})"),
+            Self::Release(target) => write!(f, "Release({target})"),
+            Self::Drop(target) => write!(f, "Drop({target})"),
+            Self::Edit(target, lie) => write!(f, "Edit({target}, into: {:?})", lie.text),
+            Self::Forge { from, to, message } => write!(
+                f,
+                "Forge(from: {}, to: {}, message: {:?})",
+                from.0, to.0, message.text
+            ),
+            Self::Crash(process) => write!(f, "Crash({})", process.0),
+        }
+    }
 }

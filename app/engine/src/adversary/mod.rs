@@ -1,0 +1,215 @@
+//! Faulty processes, on any protocol.
+//!
+//! A faulty process keeps an honest self, which hears what the process hears. Each of its faults
+//! is a [`Mask`] over that self: it rewrites what the self sends, or sends what other copies do.
+//! So every lie is known beside the truth that it replaced.
+
+mod copy;
+mod lies;
+mod mask;
+mod message_text;
+mod script;
+
+use std::collections::BTreeMap;
+
+use byzlab_plugin_api::host::{Instance, Process};
+use byzlab_plugin_api::{Plot, ProcessId, ProcessSet, Round};
+
+use self::copy::Copy;
+use self::mask::{Mask, Stage};
+use crate::random::{Random, Stream};
+use crate::scenario::{Behaviour, Fault, Scenario};
+use crate::simulation::RunError;
+use crate::simulation::outbox::{Note, Outbox, Outgoing, Voice};
+use crate::simulation::stimulus::Stimulus;
+
+/// What the faulty processes of a scenario share.
+pub(crate) struct Conspiracy<'a> {
+    scenario: &'a Scenario,
+    faulty: ProcessSet,
+    low_camp: ProcessSet,
+    /// Those with two copies. They collude: each copy talks to its like.
+    twins: ProcessSet,
+    attackers: BTreeMap<&'a str, Instance>,
+}
+
+impl<'a> Conspiracy<'a> {
+    pub(crate) fn new(scenario: &'a Scenario) -> Self {
+        let has_twins = |fault: &&Fault| {
+            matches!(
+                fault.does,
+                Behaviour::TwoFaced(..) | Behaviour::Twins { .. }
+            )
+        };
+        Self {
+            scenario,
+            faulty: scenario.faulty(),
+            low_camp: scenario.system.low_camp(&scenario.faulty_at_start()),
+            twins: scenario
+                .faults
+                .iter()
+                .filter(has_twins)
+                .map(|fault| fault.who)
+                .collect(),
+            attackers: BTreeMap::new(),
+        }
+    }
+
+    pub(crate) fn includes(&self, process: ProcessId) -> bool {
+        self.faulty.contains(process)
+    }
+
+    /// Puts the scenario's faults for `me` over its honest process.
+    pub(crate) fn corrupt(&mut self, me: ProcessId, honest: Process) -> Result<Faulty, RunError> {
+        let scenario = self.scenario;
+        let own_faults = scenario.faults.iter().filter(|fault| fault.who == me);
+        Ok(Faulty {
+            me,
+            honest: Copy::new(honest, Voice::Own),
+            masks: own_faults
+                .map(|fault| Mask::new(fault, self))
+                .collect::<Result<_, _>>()?,
+            random: Random::new(scenario.seed, Stream::Liar(me.0)),
+        })
+    }
+
+    fn attacker(
+        &mut self,
+        name: &str,
+        arguments: &byzlab_plugin_api::Arguments,
+        text: &'a str,
+    ) -> Result<Instance, RunError> {
+        if let Some(attacker) = self.attackers.get(text) {
+            return Ok(attacker.clone());
+        }
+        let plot = Plot::new(
+            name,
+            arguments.clone(),
+            &self.scenario.inputs,
+            self.faulty.clone(),
+        );
+        let attacker = self.scenario.protocol.instance.attack(&plot);
+        let attacker = attacker.map_err(|refusal| RunError::Attack {
+            attack: text.to_owned(),
+            reason: refusal.to_string(),
+        })?;
+        self.attackers.insert(text, attacker.clone());
+        Ok(attacker)
+    }
+}
+
+/// A process that is faulty at some time.
+#[derive(Clone)]
+pub(crate) struct Faulty {
+    me: ProcessId,
+    honest: Copy,
+    masks: Vec<Mask>,
+    random: Random,
+}
+
+impl Faulty {
+    pub(crate) fn honest_self(&self) -> &Process {
+        &self.honest.process
+    }
+
+    /// Whether it is faulty throughout.
+    pub(crate) fn is_permanent(&self) -> bool {
+        self.masks.iter().any(|mask| mask.fault.during.is_none())
+    }
+
+    /// Whether it counts as faulty in `round`.
+    pub(crate) fn counts_in(&self, round: Round) -> bool {
+        self.masks.iter().any(|mask| mask.fault.counts_in(round))
+    }
+
+    /// Whether it misbehaves in `round`.
+    pub(crate) fn is_in_window(&self, round: Round) -> bool {
+        self.masks.iter().any(|mask| mask.covers(round))
+    }
+
+    /// Whether it wants to see a round's honest messages before it sends.
+    pub(crate) fn overhears(&self) -> bool {
+        self.masks
+            .iter()
+            .any(|mask| matches!(mask.fault.does, Behaviour::Attack { .. }))
+    }
+
+    /// What its scripts asked for and did not get, a sentence each.
+    pub(crate) fn complaints(&self) -> impl Iterator<Item = String> + '_ {
+        self.masks.iter().flat_map(Mask::complaints)
+    }
+
+    /// Takes a step, leaves what the process really does in `outbox`, and returns its round.
+    pub(crate) fn step(
+        &mut self,
+        stimulus: Stimulus<'_>,
+        scenario: &Scenario,
+        outbox: &mut Outbox,
+    ) -> Round {
+        let instance = &scenario.protocol.instance;
+        if let Stimulus::Send { round, .. } = stimulus {
+            self.rejoin_if_due(|last| round > last, instance, outbox);
+        }
+        let mut honest_sends = self.step_honest_self(stimulus, outbox);
+        if stimulus.synchronous_round().is_none() {
+            // An asynchronous window closes when the honest self leaves it, or has nothing left to do in it.
+            let (round, halted) = (self.honest.round, self.honest.halted);
+            let is_idle_in_window = halted && self.is_in_window(round);
+            if let Some(first) =
+                self.rejoin_if_due(|last| round > last || is_idle_in_window, instance, outbox)
+            {
+                honest_sends.retain(|message| message.round < first);
+                honest_sends.extend(self.step_honest_self(Stimulus::Start, outbox));
+            }
+        }
+        let round = self.honest.round;
+        let mut stage = Stage {
+            me: self.me,
+            round,
+            stimulus,
+            scenario,
+            random: &mut self.random,
+            outbox,
+            sends: Vec::new(),
+        };
+        for mask in &mut self.masks {
+            let masked = honest_sends
+                .extract_if(.., |message| mask.covers(message.round))
+                .collect();
+            mask.perform(masked, &mut stage);
+        }
+        let masked_sends = stage.sends;
+        outbox.sends.extend(masked_sends);
+        outbox.sends.extend(honest_sends);
+        round
+    }
+
+    fn step_honest_self(&mut self, stimulus: Stimulus<'_>, outbox: &mut Outbox) -> Vec<Outgoing> {
+        let is_muted = |round| {
+            self.masks
+                .iter()
+                .any(|mask| mask.covers(round) && mask.mutes_honest_self())
+        };
+        self.honest.step(self.me, stimulus, outbox, is_muted)
+    }
+
+    /// Ends a window whose last round `is_over`. If a fresh process takes over, returns its round.
+    fn rejoin_if_due(
+        &mut self,
+        is_over: impl Fn(Round) -> bool,
+        instance: &Instance,
+        outbox: &mut Outbox,
+    ) -> Option<Round> {
+        let round = self
+            .masks
+            .iter_mut()
+            .find_map(|mask| mask.lift_if(&is_over))?;
+        let process = instance.rejoin(self.me, round)?;
+        // What the old self did after its window is void.
+        outbox.notes.retain(|(noted_in, _)| *noted_in < round);
+        outbox.notes.push((round, Note::Rejoined));
+        self.honest = Copy::new(process, Voice::Own);
+        self.honest.round = round;
+        Some(round)
+    }
+}

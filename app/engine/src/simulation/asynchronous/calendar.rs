@@ -1,0 +1,169 @@
+//! A queue by time: a ring of short buckets, each sorted only when its turn comes.
+//!
+//! Nearly every delay is at most 1, so a push is one append and a pop is one read.
+
+use std::collections::BTreeMap;
+
+/// Virtual time, in 2⁻²⁰ of the longest ordinary delay.
+pub(super) type Ticks = u64;
+
+const TICK_BITS: u32 = 20;
+pub(super) const TICKS_PER_UNIT: Ticks = 1 << TICK_BITS;
+
+#[derive(Clone, Copy, Debug)]
+struct Entry<T> {
+    /// Ticks after the start of its bucket.
+    offset: u32,
+    item: T,
+}
+
+/// Yields items by time, and those of one time in the order pushed.
+#[derive(Clone, Debug)]
+pub(super) struct Calendar<T> {
+    /// A bucket lasts 2^`bucket_bits` ticks.
+    bucket_bits: u32,
+    /// The number of the bucket being drained.
+    today: u64,
+    /// That bucket, sorted. Entries before `next` are gone.
+    current: Vec<Entry<T>>,
+    next: usize,
+    /// The following buckets, for two units of time.
+    ring: Vec<Vec<Entry<T>>>,
+    in_ring: usize,
+    /// Buckets that were beyond the ring when pushed to.
+    distant: BTreeMap<u64, Vec<Entry<T>>>,
+}
+
+impl<T: Copy> Calendar<T> {
+    /// `load` is a guess at the items queued at once. It affects only the speed.
+    pub(super) fn new(load: usize) -> Self {
+        let buckets_per_unit = (load / 16).clamp(4, 2048).next_power_of_two();
+        Self {
+            bucket_bits: TICK_BITS - buckets_per_unit.ilog2(),
+            today: 0,
+            current: Vec::new(),
+            next: 0,
+            ring: vec![Vec::new(); 2 * buckets_per_unit],
+            in_ring: 0,
+            distant: BTreeMap::new(),
+        }
+    }
+
+    /// `due` must not be before the last item popped.
+    #[inline]
+    pub(super) fn push(&mut self, due: Ticks, item: T) {
+        let bucket = due >> self.bucket_bits;
+        let entry = Entry {
+            offset: (due & ((1 << self.bucket_bits) - 1)) as u32,
+            item,
+        };
+        if bucket <= self.today {
+            let earlier =
+                self.current[self.next..].partition_point(|queued| queued.offset <= entry.offset);
+            self.current.insert(self.next + earlier, entry);
+        } else if bucket - self.today < self.ring.len() as u64 {
+            let position = self.position(bucket);
+            self.ring[position].push(entry);
+            self.in_ring += 1;
+        } else {
+            self.distant.entry(bucket).or_default().push(entry);
+        }
+    }
+
+    #[inline]
+    pub(super) fn pop(&mut self) -> Option<(Ticks, T)> {
+        while self.next == self.current.len() {
+            self.turn_page()?;
+        }
+        let entry = self.current[self.next];
+        self.next += 1;
+        Some((
+            self.today << self.bucket_bits | u64::from(entry.offset),
+            entry.item,
+        ))
+    }
+
+    /// Every item, in no useful order.
+    pub(super) fn items(&self) -> impl Iterator<Item = &T> {
+        let later = self.ring.iter().chain(self.distant.values()).flatten();
+        self.current[self.next..]
+            .iter()
+            .chain(later)
+            .map(|entry| &entry.item)
+    }
+
+    /// Keeps the items that `keep` accepts, as it leaves them.
+    pub(super) fn retain(&mut self, mut keep: impl FnMut(&mut T) -> bool) {
+        self.current.drain(..self.next);
+        self.next = 0;
+        for bucket in [&mut self.current]
+            .into_iter()
+            .chain(&mut self.ring)
+            .chain(self.distant.values_mut())
+        {
+            bucket.retain_mut(|entry| keep(&mut entry.item));
+        }
+        self.distant.retain(|_, bucket| !bucket.is_empty());
+        self.in_ring = self.ring.iter().map(Vec::len).sum();
+    }
+
+    fn position(&self, bucket: u64) -> usize {
+        bucket as usize & (self.ring.len() - 1)
+    }
+
+    /// Moves on to a later bucket, unless all are empty.
+    fn turn_page(&mut self) -> Option<()> {
+        self.today = if self.in_ring > 0 {
+            self.today + 1
+        } else {
+            *self.distant.keys().next()?
+        };
+        self.current.clear();
+        self.next = 0;
+        let position = self.position(self.today);
+        if self.ring[position].is_empty() && self.distant.is_empty() {
+            return Some(());
+        }
+        std::mem::swap(&mut self.current, &mut self.ring[position]);
+        self.in_ring -= self.current.len();
+        if let Some(pushed_earlier) = self.distant.remove(&self.today) {
+            self.current.splice(..0, pushed_earlier);
+        }
+        self.current.sort_by_key(|entry| entry.offset);
+        Some(())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::collections::BTreeSet;
+
+    use super::*;
+    use crate::random::{Random, Stream};
+
+    #[test]
+    fn it_agrees_with_a_sorted_set_whatever_the_load_guessed() {
+        for load in [0, 1_000, 1_000_000] {
+            let mut random = Random::new(load as u64, Stream::Network);
+            let (mut calendar, mut sorted, mut now) = (Calendar::new(load), BTreeSet::new(), 0);
+            for serial in 0..20_000 {
+                let delays = [
+                    0,
+                    1,
+                    TICKS_PER_UNIT,
+                    3 * TICKS_PER_UNIT,
+                    random.bits() % TICKS_PER_UNIT,
+                ];
+                let due = now + random.pick(&delays).unwrap();
+                calendar.push(due, serial);
+                sorted.insert((due, serial));
+                while random.chance(0.49) {
+                    let popped = calendar.pop();
+                    assert_eq!(popped, sorted.pop_first());
+                    now = popped.map_or(now, |(due, _)| due);
+                }
+            }
+            assert!(std::iter::from_fn(|| calendar.pop()).eq(sorted));
+        }
+    }
+}

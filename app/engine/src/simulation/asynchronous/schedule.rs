@@ -1,0 +1,182 @@
+//! Chooses which message in flight arrives next. Each asynchronous network is defined here.
+
+use byzlab_plugin_api::{ProcessId, ProcessSet};
+
+use super::calendar::{Calendar, TICKS_PER_UNIT, Ticks};
+use crate::random::{Random, Stream};
+use crate::scenario::{Scenario, Timing};
+
+/// One recipient's copy of a stored message.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) struct Parcel {
+    pub(super) slot: u32,
+    pub(super) to: ProcessId,
+}
+
+#[derive(Clone)]
+pub(super) struct Schedule {
+    order: Order,
+    random: Random,
+}
+
+#[derive(Clone)]
+enum Order {
+    ByTime {
+        delays: Delays,
+        calendar: Calendar<Parcel>,
+    },
+    Shuffled(Vec<Parcel>),
+}
+
+#[derive(Clone)]
+enum Delays {
+    Uniform,
+    Unit,
+    Camps {
+        low: ProcessSet,
+        slow_to_low: ProcessSet,
+        slow_to_high: ProcessSet,
+    },
+    Slow(ProcessSet),
+    Partition {
+        group_of: Vec<Option<usize>>,
+        until: Ticks,
+    },
+}
+
+impl Delays {
+    fn camps(scenario: &Scenario) -> Self {
+        let (system, faulty) = (scenario.system, scenario.faulty_at_start());
+        let low = system.low_camp(&faulty);
+        let high = system
+            .processes()
+            .filter(|&process| !low.contains(process) && !faulty.contains(process));
+        let (slow_to_low, slow_to_high) = (
+            high.take(system.t).collect(),
+            low.iter().take(system.t).collect(),
+        );
+        Self::Camps {
+            low,
+            slow_to_low,
+            slow_to_high,
+        }
+    }
+
+    /// Whether the network holds this message back on purpose.
+    #[inline]
+    fn holds_back(&self, from: ProcessId, to: ProcessId, now: Ticks) -> bool {
+        match self {
+            Self::Uniform | Self::Unit => false,
+            Self::Camps {
+                low,
+                slow_to_low,
+                slow_to_high,
+            } => if low.contains(to) {
+                slow_to_low
+            } else {
+                slow_to_high
+            }
+            .contains(from),
+            Self::Slow(slow) => slow.contains(from),
+            Self::Partition { group_of, until } => {
+                now < *until && group_of[from.index()] != group_of[to.index()]
+            }
+        }
+    }
+
+    #[inline]
+    fn due(&self, from: ProcessId, to: ProcessId, now: Ticks, random: &mut Random) -> Ticks {
+        let mut uniform = || 1 + random.below(TICKS_PER_UNIT as usize) as Ticks;
+        match (self, self.holds_back(from, to, now)) {
+            (Self::Uniform, _) | (Self::Partition { .. }, false) => now + uniform(),
+            (Self::Partition { until, .. }, true) => until + uniform(),
+            (Self::Unit, _) | (_, true) => now + TICKS_PER_UNIT,
+            (Self::Camps { .. }, false) => now + TICKS_PER_UNIT / 4,
+            (Self::Slow(_), false) => now + TICKS_PER_UNIT / 8,
+        }
+    }
+}
+
+/// The ticks of a time that a lab names, kept far from overflow.
+fn ticks(time: f64) -> Ticks {
+    ((time * TICKS_PER_UNIT as f64) as Ticks).min(Ticks::MAX / 4)
+}
+
+impl Schedule {
+    pub(super) fn new(scenario: &Scenario, timing: &Timing) -> Self {
+        let by_time = |delays| Order::ByTime {
+            delays,
+            calendar: Calendar::new(scenario.system.n.saturating_pow(3)),
+        };
+        let order = match timing {
+            Timing::Shuffle => Order::Shuffled(Vec::new()),
+            Timing::Random => by_time(Delays::Uniform),
+            Timing::Lockstep => by_time(Delays::Unit),
+            Timing::Camps => by_time(Delays::camps(scenario)),
+            Timing::Slow(slow) => by_time(Delays::Slow(slow.clone())),
+            Timing::Partition { groups, until } => {
+                let group = |process| groups.iter().position(|group| group.contains(process));
+                by_time(Delays::Partition {
+                    group_of: scenario.system.processes().map(group).collect(),
+                    until: ticks(*until),
+                })
+            }
+        };
+        Self {
+            order,
+            random: Random::new(scenario.seed, Stream::Network),
+        }
+    }
+
+    /// Whether time is the longest causal chain, for want of delays.
+    #[inline]
+    pub(super) fn is_causal(&self) -> bool {
+        matches!(self.order, Order::Shuffled(_))
+    }
+
+    #[inline]
+    pub(super) fn push(
+        &mut self,
+        from: ProcessId,
+        now: Ticks,
+        parcels: impl Iterator<Item = Parcel>,
+    ) {
+        match &mut self.order {
+            Order::Shuffled(bag) => bag.extend(parcels),
+            Order::ByTime { delays, calendar } => {
+                for parcel in parcels {
+                    calendar.push(delays.due(from, parcel.to, now, &mut self.random), parcel);
+                }
+            }
+        }
+    }
+
+    /// The next parcel, and its time unless that is causal.
+    #[inline]
+    pub(super) fn pop(&mut self) -> Option<(Ticks, Parcel)> {
+        match &mut self.order {
+            Order::ByTime { calendar, .. } => calendar.pop(),
+            Order::Shuffled(bag) if bag.is_empty() => None,
+            Order::Shuffled(bag) => Some((0, bag.swap_remove(self.random.below(bag.len())))),
+        }
+    }
+
+    pub(super) fn holds_back(&self, from: ProcessId, to: ProcessId, sent_at: Ticks) -> bool {
+        matches!(&self.order, Order::ByTime { delays, .. } if delays.holds_back(from, to, sent_at))
+    }
+
+    pub(super) fn parcels(&self) -> Box<dyn Iterator<Item = &Parcel> + '_> {
+        match &self.order {
+            Order::ByTime { calendar, .. } => Box::new(calendar.items()),
+            Order::Shuffled(bag) => Box::new(bag.iter()),
+        }
+    }
+
+    /// Keeps the parcels that `keep` accepts, as it leaves them, and in their places.
+    pub(super) fn retain(&mut self, keep: impl FnMut(&mut Parcel) -> bool) {
+        match &mut self.order {
+            Order::ByTime { calendar, .. } => calendar.retain(keep),
+            Order::Shuffled(bag) => bag.retain_mut(keep),
+        }
+    }
+}

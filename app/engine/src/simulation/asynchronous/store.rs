@@ -1,0 +1,81 @@
+//! The messages in flight. A broadcast is stored once, until its last copy has arrived.
+
+use byzlab_plugin_api::{Payload, ProcessId};
+
+use super::calendar::Ticks;
+use super::schedule::Parcel;
+use crate::simulation::event::MessageId;
+use crate::simulation::outbox::Outgoing;
+
+#[derive(Clone, Debug)]
+pub(super) struct Envelope {
+    pub(super) id: MessageId,
+    pub(super) from: ProcessId,
+    pub(super) sent_at: Ticks,
+    pub(super) message: Outgoing,
+    copies_left: u32,
+}
+
+#[derive(Clone, Debug, Default)]
+pub(super) struct Store {
+    slots: Vec<Envelope>,
+    free: Vec<u32>,
+    parcels: usize,
+    payload_bytes: usize,
+}
+
+impl Store {
+    pub(super) fn insert(
+        &mut self,
+        id: MessageId,
+        from: ProcessId,
+        sent_at: Ticks,
+        message: Outgoing,
+    ) -> u32 {
+        self.parcels += message.to.len();
+        self.payload_bytes += message.payload.len();
+        let envelope = Envelope {
+            id,
+            from,
+            sent_at,
+            copies_left: message.to.len() as u32,
+            message,
+        };
+        if let Some(slot) = self.free.pop() {
+            self.slots[slot as usize] = envelope;
+            slot
+        } else {
+            self.slots.push(envelope);
+            self.slots.len() as u32 - 1
+        }
+    }
+
+    #[inline]
+    pub(super) fn get(&self, parcel: Parcel) -> &Envelope {
+        &self.slots[parcel.slot as usize]
+    }
+
+    #[inline]
+    pub(super) fn release(&mut self, parcel: Parcel) {
+        self.parcels -= 1;
+        let envelope = &mut self.slots[parcel.slot as usize];
+        envelope.copies_left -= 1;
+        if envelope.copies_left == 0 {
+            self.payload_bytes -= envelope.message.payload.len();
+            envelope.message.payload = Payload::default();
+            self.free.push(parcel.slot);
+        }
+    }
+
+    #[inline]
+    pub(super) fn is_empty(&self) -> bool {
+        self.parcels == 0
+    }
+
+    /// Roughly the bytes that the messages in flight take, allowing for half-full queues.
+    pub(super) fn memory(&self) -> u64 {
+        (self.payload_bytes
+            + self.slots.len() * size_of::<Envelope>()
+            + self.parcels * 3 * size_of::<Parcel>()) as u64
+    }
+}

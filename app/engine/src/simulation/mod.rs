@@ -1,0 +1,335 @@
+//! Runs a scenario, step by step.
+//!
+//! A run is a pure function of its scenario: how the steps are grouped into calls, and whether
+//! anyone watches, change nothing. So a clone is a checkpoint, and going back is replaying from one.
+
+mod asynchronous;
+mod digest;
+mod error;
+mod event;
+pub(crate) mod ledger;
+pub(crate) mod outbox;
+mod play;
+mod rounds;
+mod status;
+pub(crate) mod stimulus;
+pub(crate) mod world;
+
+use std::sync::Arc;
+
+use byzlab_plugin_api::host::{self, Failure};
+use byzlab_plugin_api::{ProcessId, Round, View};
+
+use self::asynchronous::Asynchronous;
+pub use self::error::RunError;
+use self::event::Watch;
+pub use self::event::{DropCause, Event, EventKind, Forgery, MessageId, Observer};
+use self::rounds::Rounds;
+pub use self::status::{End, Limit, Pending, Status};
+use self::world::World;
+use crate::report::Report;
+use crate::scenario::{Move, Network, Scenario};
+
+#[derive(Clone)]
+#[allow(clippy::large_enum_variant, reason = "a run has only one")]
+enum Driver {
+    Asynchronous(Asynchronous),
+    Rounds(Rounds),
+}
+
+/// A run, at some step.
+///
+/// Cloning it, dropping it, [`describe`](Self::describe) and [`report`](Self::report) call
+/// plugins, and so may unwind with a [`Failure`].
+#[derive(Clone)]
+pub struct Simulation {
+    world: World,
+    driver: Driver,
+    /// The lab's moves, or those of the branch played since.
+    moves: Arc<[Move]>,
+    next_move: usize,
+    /// The step at which the last move was done.
+    last_move_at: u64,
+}
+
+impl Simulation {
+    /// A run before its first step.
+    ///
+    /// # Errors
+    /// A plugin failed, or refused an attack.
+    pub fn new(scenario: Arc<Scenario>) -> Result<Self, RunError> {
+        let driver = match &scenario.network {
+            Network::Asynchronous(timing) => {
+                Driver::Asynchronous(Asynchronous::new(&scenario, timing))
+            }
+            Network::Rounds(loss) => Driver::Rounds(Rounds::new(&scenario, *loss)),
+        };
+        let moves = scenario.moves.as_slice().into();
+        let mut simulation = Self {
+            world: World::new(scenario),
+            driver,
+            moves,
+            next_move: 0,
+            last_move_at: 0,
+        };
+        simulation.guarded(|simulation| simulation.world.spawn_all())?;
+        Ok(simulation)
+    }
+
+    /// Takes `steps` steps, or fewer if the run ends. A step is a delivery, a move, the start of
+    /// all processes, or the sending of a whole round.
+    ///
+    /// # Errors
+    /// A plugin failed, or one of the lab's moves does not apply. The run cannot go on.
+    pub fn advance(
+        &mut self,
+        steps: u64,
+        observer: Option<&mut dyn Observer>,
+    ) -> Result<(), RunError> {
+        let last_step = self.steps().saturating_add(steps);
+        let mut watch = Watch(observer);
+        self.guarded(|simulation| {
+            while simulation.steps() < last_step && simulation.end().is_none() {
+                simulation.advance_to_next_move(last_step - simulation.steps(), &mut watch)?;
+            }
+            Ok(())
+        })
+    }
+
+    /// Takes a step by hand, and forgets the lab's later moves. It can revive a run that had
+    /// fallen quiet.
+    ///
+    /// # Errors
+    /// The model forbids the move, and then nothing has changed; or a plugin failed.
+    pub fn play(
+        &mut self,
+        played: Move,
+        observer: Option<&mut dyn Observer>,
+    ) -> Result<(), RunError> {
+        let mut moves = self.moves_played();
+        if self.steps() > self.last_move_at {
+            moves.push(self.wait_until_now());
+        }
+        self.guarded(|simulation| simulation.apply(&played, moves.len(), &mut Watch(observer)))?;
+        moves.push(played);
+        self.next_move = moves.len();
+        self.moves = moves.into();
+        Ok(())
+    }
+
+    /// The moves that lead a fresh run through this point.
+    pub fn moves_played(&self) -> Vec<Move> {
+        self.moves[..self.next_move].to_vec()
+    }
+
+    /// The moves played and those still to come: with them a fresh run repeats this one to its end.
+    pub fn moves(&self) -> &[Move] {
+        &self.moves
+    }
+
+    /// What is being run.
+    pub fn scenario(&self) -> &Arc<Scenario> {
+        &self.world.scenario
+    }
+
+    /// The steps taken.
+    pub fn steps(&self) -> u64 {
+        self.world.now.step
+    }
+
+    /// The virtual time.
+    pub fn time(&self) -> f64 {
+        match &self.driver {
+            Driver::Asynchronous(network) => network.time(),
+            Driver::Rounds(_) => self.world.now.time,
+        }
+    }
+
+    /// The latest round that a correct process has begun; 0 before the first step.
+    pub fn round(&self) -> Round {
+        self.world.round
+    }
+
+    /// Whether moves apply now. In rounds they do just after a round is sent.
+    pub fn takes_moves(&self) -> bool {
+        !self.is_over()
+            && match &self.driver {
+                Driver::Asynchronous(network) => network.has_started(),
+                Driver::Rounds(network) => network.just_sent().is_some(),
+            }
+    }
+
+    /// How the run ended, if it has.
+    pub fn end(&self) -> Option<End> {
+        if let Some(limit) = self.world.limit {
+            return Some(End::Limit(limit));
+        }
+        // A move that is left either revives the run, or is an error that must be reported.
+        (self.is_stopped() && self.moves[self.next_move..].iter().all(Move::is_wait))
+            .then_some(End::Finished)
+    }
+
+    /// How a process is doing.
+    pub fn status(&self, process: ProcessId) -> Status {
+        Status::of(&self.world, process)
+    }
+
+    /// What a process shows of its state; for a faulty one, what its honest self would.
+    pub fn describe(&self, process: ProcessId) -> Vec<View> {
+        self.world.actors[process.index()].process().describe()
+    }
+
+    /// The messages that are in flight or held, in no particular order.
+    pub fn pending(&self) -> Box<dyn Iterator<Item = Pending<'_>> + '_> {
+        match &self.driver {
+            Driver::Asynchronous(network) => Box::new(network.pending()),
+            Driver::Rounds(network) => Box::new(network.pending()),
+        }
+    }
+
+    /// The verdicts and costs so far.
+    pub fn report(&self) -> Report {
+        Report::new(&self.world, self.end())
+    }
+
+    /// Whether no move could change the outcome.
+    fn is_over(&self) -> bool {
+        let may_stop = match &self.driver {
+            Driver::Asynchronous(network) => network.has_started(),
+            Driver::Rounds(network) => network.is_between_rounds(),
+        };
+        self.world.limit.is_some() || (may_stop && self.world.is_settled())
+    }
+
+    /// Whether the network has no step left to take.
+    fn is_stopped(&self) -> bool {
+        self.is_over()
+            || matches!(&self.driver, Driver::Asynchronous(network) if network.is_quiet())
+    }
+
+    fn just_sent(&self) -> Option<Round> {
+        match &self.driver {
+            Driver::Asynchronous(_) => None,
+            Driver::Rounds(network) => network.just_sent(),
+        }
+    }
+
+    fn wait_until_now(&self) -> Move {
+        self.just_sent()
+            .map_or(Move::Steps(self.steps() - self.last_move_at), Move::Round)
+    }
+
+    /// Takes at most `budget` steps, or passes a wait that is over.
+    fn advance_to_next_move(&mut self, budget: u64, watch: &mut Watch<'_>) -> Result<(), RunError> {
+        let moves = Arc::clone(&self.moves);
+        let steps_to_wait = match moves.get(self.next_move) {
+            None => budget,
+            Some(Move::Steps(steps)) => steps.saturating_sub(self.steps() - self.last_move_at),
+            Some(Move::Round(round)) if self.just_sent() == Some(*round) => 0,
+            Some(wait @ Move::Round(round))
+                if self.round() >= *round || matches!(self.driver, Driver::Asynchronous(_)) =>
+            {
+                return Err(refusal(
+                    self.next_move,
+                    wait,
+                    "that round is not still to be sent in lockstep".to_owned(),
+                ));
+            }
+            Some(Move::Round(_)) => budget,
+            // The processes must have started before anything can be done to them.
+            Some(_) if self.steps() == 0 => 1,
+            Some(played) => {
+                self.apply(played, self.next_move, watch)?;
+                0
+            }
+        };
+        if steps_to_wait == 0 {
+            self.next_move += 1;
+            self.last_move_at = self.steps();
+        } else if self.is_stopped() {
+            return Err(refusal(
+                self.next_move,
+                &moves[self.next_move],
+                "the run ends before that".to_owned(),
+            ));
+        } else {
+            match &mut self.driver {
+                Driver::Asynchronous(network) => {
+                    network.advance(&mut self.world, steps_to_wait.min(budget), watch)
+                }
+                Driver::Rounds(network) => {
+                    network.advance(&mut self.world, steps_to_wait.min(budget), watch)
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn apply(
+        &mut self,
+        played: &Move,
+        position: usize,
+        watch: &mut Watch<'_>,
+    ) -> Result<(), RunError> {
+        let outcome = if self.is_over() {
+            Err("the run is over".to_owned())
+        } else if self.steps() == 0 {
+            Err("the processes have not started".to_owned())
+        } else {
+            play::apply(&mut self.world, &mut self.driver, played, watch)
+        };
+        outcome.map_err(|reason| refusal(position, played, reason))?;
+        self.last_move_at = self.steps();
+        Ok(())
+    }
+
+    /// Runs `body`, and places a plugin's failure in the run.
+    fn guarded(
+        &mut self,
+        body: impl FnOnce(&mut Self) -> Result<(), RunError>,
+    ) -> Result<(), RunError> {
+        let outcome = host::catch(|| body(self)).unwrap_or_else(|failure| Err(self.place(failure)));
+        self.world.activity = None;
+        outcome
+    }
+
+    fn place(&self, failure: Failure) -> RunError {
+        let instance = &self.world.scenario.protocol.instance;
+        let message = match &self.driver {
+            Driver::Asynchronous(network) => network
+                .handling()
+                .and_then(|bytes| host::catch(|| instance.to_text(bytes)).ok()),
+            Driver::Rounds(_) => None,
+        };
+        let quoted =
+            message.map(|text| format!(", {}", text.chars().take(200).collect::<String>()));
+        RunError::Plugin {
+            protocol: failure.culprit,
+            doing: self
+                .world
+                .activity
+                .map(|activity| format!("{activity}{}", quoted.unwrap_or_default())),
+            reason: self.world.outbox.offence.clone().unwrap_or(failure.reason),
+        }
+    }
+}
+
+fn refusal(position: usize, played: &Move, reason: String) -> RunError {
+    RunError::Move {
+        number: position + 1,
+        text: played.to_string(),
+        reason,
+    }
+}
+
+/// Runs a scenario to its end.
+///
+/// # Errors
+/// A plugin failed, or the scenario's attack or moves do not apply.
+pub fn run(scenario: &Arc<Scenario>) -> Result<Report, RunError> {
+    host::catch(|| {
+        let mut simulation = Simulation::new(Arc::clone(scenario))?;
+        simulation.advance(u64::MAX, None)?;
+        Ok(simulation.report())
+    })?
+}
