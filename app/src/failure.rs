@@ -3,7 +3,8 @@
 use std::fmt;
 use std::process::ExitCode;
 
-use byzlab_engine::lab::{LabError, Place};
+use byzlab_engine::lab::{Lab, LabError, Place};
+use byzlab_engine::simulation::RunError;
 use miette::{
     Diagnostic, GraphicalReportHandler, GraphicalTheme, LabeledSpan, MietteError,
     MietteSpanContents, SourceCode, SourceSpan, SpanContents,
@@ -46,6 +47,23 @@ impl Failure {
             status,
             error: LabError::new(message),
         }
+    }
+
+    /// Why a run of `lab` could not go on. A move that does not apply is pointed at.
+    pub fn of_run(error: &RunError, lab: &Lab) -> Self {
+        let status = match error {
+            RunError::Plugin { .. } => Status::PluginFailed,
+            _ => Status::BadInput,
+        };
+        let mut failure = Self::new(status, error.to_string());
+        if let RunError::Move { number, .. } = error {
+            failure.error.place = lab
+                .origin
+                .place(&format!("moves.{}", number - 1))
+                .map(Box::new);
+            failure = failure.help("a move rests on all that came before it: undo the change to the lab, or remove the moves from here on");
+        }
+        failure
     }
 
     /// Says how to mend it.

@@ -9,6 +9,7 @@ mod interrupt;
 mod locate;
 mod plugins;
 mod ui;
+mod xml;
 
 use std::process::ExitCode;
 

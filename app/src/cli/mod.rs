@@ -3,9 +3,12 @@
 
 mod completions;
 mod describe;
+mod junit;
 mod list;
 mod new_lab;
 pub mod output;
+mod run;
+mod summary;
 
 use std::path::{Path, PathBuf};
 
@@ -42,6 +45,8 @@ struct Cli {
 
 #[derive(Subcommand)]
 enum Command {
+    /// Run labs without the UI, and report whether they went as expected
+    Run(run::Args),
     /// List the protocols and the bundled labs
     List(list::Args),
     /// Show a protocol's bounds, parameters and attacks, or a bundled lab's text
@@ -134,6 +139,7 @@ fn dispatch(
     }
     interrupt::install();
     match &command {
+        Command::Run(args) => run::execute(args, &shared),
         Command::List(args) => list::execute(args, &shared),
         Command::Describe(args) => describe::execute(args, &shared),
         Command::New(New::Lab(args)) => new_lab::execute(args, &shared),

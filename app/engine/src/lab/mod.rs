@@ -80,6 +80,11 @@ pub struct Origin {
 }
 
 impl Origin {
+    /// Where the value at a dotted path such as `moves.2` stands, or the nearest one around it.
+    pub fn place(&self, path: &str) -> Option<Place> {
+        self.tree.at(path).place.clone()
+    }
+
     /// The origin of a lab that a program made or changed: errors in it have no place.
     pub fn named(name: &str) -> Self {
         Self {

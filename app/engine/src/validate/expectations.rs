@@ -25,6 +25,13 @@ const REPORT_FIELDS: &[&str] = &[
     "spread",
     "metrics",
     "digest",
+    "explanations",
+    "inputs",
+    "bits_by_round",
+    "contraction",
+    "tampering",
+    "waiting",
+    "warnings",
 ];
 const COST_FIELDS: &[&str] = &[
     "rounds",
@@ -58,12 +65,14 @@ fn one(stated: &lab::Expectation, at: &Node, system: System) -> Result<Expectati
     let field = |path: &String, comparison, value: &Node| {
         check_path(path, at.item(0))?;
         match (&comparison, json(value)?) {
-            (Comparison::Equals, value) | (_, value @ Value::Number(_)) => Ok(Expectation::Field {
-                path: path.clone(),
-                comparison,
-                value,
-            }),
-            _ => Err(value.expected("a number")),
+            (Comparison::Equals, value) | (_, value @ (Value::Number(_) | Value::Array(_))) => {
+                Ok(Expectation::Field {
+                    path: path.clone(),
+                    comparison,
+                    value,
+                })
+            }
+            _ => Err(value.expected("a number, or a list of them")),
         }
     };
     match stated {

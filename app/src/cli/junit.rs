@@ -1,0 +1,59 @@
+//! The results of `byzlab run` as JUnit XML, for graders and CI.
+
+use std::time::Duration;
+
+use crate::failure::Status;
+use crate::xml::escape;
+
+/// How one lab went.
+pub(super) struct Case {
+    pub name: String,
+    pub status: Status,
+    /// Why it did not succeed, in a line.
+    pub cause: String,
+    /// Its summary or its error, without styles.
+    pub details: String,
+    pub time: Duration,
+}
+
+/// A lab with the wrong result is a failure; one with no result is an error.
+pub(super) fn document(cases: &[Case]) -> String {
+    let count = |is_counted: fn(Status) -> bool| {
+        cases.iter().filter(|case| is_counted(case.status)).count()
+    };
+    let totals = format!(
+        r#"name="byzlab" tests="{}" failures="{}" errors="{}" time="{:.3}""#,
+        cases.len(),
+        count(|status| status == Status::Unexpected),
+        count(|status| status > Status::Unexpected),
+        cases
+            .iter()
+            .map(|case| case.time)
+            .sum::<Duration>()
+            .as_secs_f64(),
+    );
+    let cases: String = cases.iter().map(element).collect();
+    format!(
+        "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n\
+         <testsuites {totals}>\n  <testsuite {totals}>\n{cases}  </testsuite>\n</testsuites>\n"
+    )
+}
+
+fn element(case: &Case) -> String {
+    let (cause, details) = (escape(&case.cause), escape(&case.details));
+    let problem = |tag: &str, kind: &str| {
+        format!(r#"<{tag} type="{kind}" message="{cause}">{details}</{tag}>"#)
+    };
+    let body = match case.status {
+        Status::Success => format!("<system-out>{details}</system-out>"),
+        Status::Unexpected => problem("failure", "expectation"),
+        Status::BadInput => problem("error", "input"),
+        Status::PluginFailed => problem("error", "plugin"),
+        Status::Limit => problem("error", "limit"),
+    };
+    format!(
+        "    <testcase classname=\"byzlab\" name=\"{}\" time=\"{:.3}\">\n      {body}\n    </testcase>\n",
+        escape(&case.name),
+        case.time.as_secs_f64(),
+    )
+}

@@ -1,0 +1,212 @@
+//! `byzlab run LAB…`.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::time::Instant;
+
+use byzlab_engine::lab::{LabError, Setting, printable};
+use byzlab_engine::registry::Registry;
+use byzlab_engine::report::{Outcome, Report};
+use byzlab_engine::validate::validate;
+
+use super::junit::{self, Case};
+use super::summary::Summary;
+use super::{Shared, output};
+use crate::failure::{Failure, Status};
+use crate::files::{self, Existing};
+use crate::locate::Location;
+
+#[derive(clap::Args)]
+pub struct Args {
+    /// A file, a folder of them, a bundled lab's name, or - for standard input
+    #[arg(required = true, value_name = "LAB")]
+    labs: Vec<PathBuf>,
+    /// Print one JSON object a line, one a lab
+    #[arg(long)]
+    json: bool,
+    /// Of several labs, show also those that go as expected in full
+    #[arg(long, conflicts_with = "json")]
+    full: bool,
+    /// Also write the results as JUnit XML
+    #[arg(long, value_name = "FILE")]
+    junit: Option<PathBuf>,
+}
+
+pub(super) fn execute(args: &Args, shared: &Shared) -> Result<Status, Failure> {
+    let labs = locate(args)?;
+    let runner = Runner {
+        args,
+        settings: shared.settings()?,
+        registry: shared.registry()?,
+        is_alone: labs.len() == 1,
+    };
+    let cases = labs
+        .into_iter()
+        .map(|(name, lab)| runner.case(name, lab))
+        .collect::<Result<Vec<_>, _>>()?;
+    if !args.json && !runner.is_alone {
+        output::print(&tally(&cases))?;
+    }
+    let mut status = cases
+        .iter()
+        .map(|case| case.status)
+        .max()
+        .unwrap_or(Status::Success);
+    if let Some(path) = &args.junit
+        && let Err(failure) = files::write(path, Existing::Replace, &junit::document(&cases))
+    {
+        status = status.max(output::complain(&failure));
+    }
+    Ok(status)
+}
+
+type Found = Result<Location, LabError>;
+
+/// Each lab with its name; an argument that names none is a lab that fails.
+fn locate(args: &Args) -> Result<Vec<(String, Found)>, Failure> {
+    if args
+        .labs
+        .iter()
+        .filter(|&lab| lab == Path::new("-"))
+        .count()
+        > 1
+    {
+        return Err(
+            Failure::new(Status::BadInput, "standard input holds only one lab")
+                .help("give `-` once"),
+        );
+    }
+    let junit = args
+        .junit
+        .as_ref()
+        .and_then(|path| path.canonicalize().ok());
+    let mut labs = Vec::new();
+    for argument in &args.labs {
+        for lab in Location::all_of(argument) {
+            if let Ok(Location::File(path)) = &lab
+                && junit.is_some()
+                && path.canonicalize().ok() == junit
+            {
+                let message = format!("--junit would overwrite the lab {}", path.display());
+                return Err(Failure::new(Status::BadInput, message)
+                    .help("give the report a name of its own"));
+            }
+            let name = lab
+                .as_ref()
+                .map_or_else(|_| argument.display().to_string(), Location::name);
+            labs.push((printable(&name), lab));
+        }
+    }
+    Ok(labs)
+}
+
+struct Runner<'a> {
+    args: &'a Args,
+    settings: Vec<Setting>,
+    registry: Registry,
+    is_alone: bool,
+}
+
+impl Runner<'_> {
+    /// Runs one lab and prints its result. Only a failure to print stops the others.
+    fn case(&self, name: String, lab: Found) -> Result<Case, Failure> {
+        let started = Instant::now();
+        let (status, cause, details) =
+            match lab.map_err(Failure::from).and_then(|lab| self.run(&lab)) {
+                Ok(summary) => {
+                    let page = summary.page();
+                    self.show(&summary, &page)?;
+                    (
+                        status(&summary.report),
+                        summary.cause(),
+                        anstream::adapter::strip_str(&page).to_string(),
+                    )
+                }
+                Err(mut failure) => {
+                    let is_named = failure
+                        .error
+                        .place
+                        .as_ref()
+                        .is_some_and(|place| place.source.name() == name)
+                        || failure.error.message.contains(&name) && name.len() > 1;
+                    if !self.is_alone && !is_named {
+                        failure.error.message = format!("{name}: {}", failure.error.message);
+                    }
+                    (
+                        output::complain(&failure),
+                        failure.error.message.clone(),
+                        failure.render(false),
+                    )
+                }
+            };
+        Ok(Case {
+            name,
+            status,
+            cause,
+            details,
+            time: started.elapsed(),
+        })
+    }
+
+    fn run(&self, location: &Location) -> Result<Summary, Failure> {
+        let lab = location.read(&self.settings)?;
+        let scenario = Arc::new(validate(&lab, &self.registry)?);
+        let warn = |warning: &String| match self.is_alone {
+            true => output::warn(printable(warning)),
+            false => output::warn(printable(&format!("{}: {warning}", scenario.name))),
+        };
+        // These come first, since a run outside the model may be a long one.
+        scenario.broken_assumptions.iter().for_each(warn);
+        let report =
+            byzlab_engine::run(&scenario).map_err(|error| Failure::of_run(&error, &lab))?;
+        report
+            .warnings
+            .iter()
+            .filter(|&warning| !scenario.broken_assumptions.contains(warning))
+            .for_each(warn);
+        Ok(Summary {
+            title: lab.title,
+            scenario,
+            report,
+        })
+    }
+
+    fn show(&self, summary: &Summary, page: &str) -> Result<(), Failure> {
+        if self.args.json {
+            output::stream(|out| {
+                serde_json::to_writer(&mut *out, &summary.report)?;
+                writeln!(out)
+            })
+        } else if self.is_alone {
+            output::print(page)
+        } else if self.args.full || !summary.report.ok {
+            output::print(&format!("\n{page}\n"))
+        } else {
+            output::print(&summary.line())
+        }
+    }
+}
+
+fn status(report: &Report) -> Status {
+    match report.outcome() {
+        Outcome::AsExpected => Status::Success,
+        Outcome::Unexpected => Status::Unexpected,
+        Outcome::Unsettled => Status::Limit,
+    }
+}
+
+fn tally(cases: &[Case]) -> String {
+    let kinds = [
+        (Status::Success, "as expected"),
+        (Status::Unexpected, "not as expected"),
+        (Status::BadInput, "not run"),
+        (Status::PluginFailed, "ended by a plugin's failure"),
+        (Status::Limit, "stopped at a limit"),
+    ];
+    let counted = |(status, kind)| match cases.iter().filter(|case| case.status == status).count() {
+        0 => None,
+        count => Some(format!("{count} {kind}")),
+    };
+    let counts: Vec<String> = kinds.into_iter().filter_map(counted).collect();
+    format!("\n{} labs: {}\n", cases.len(), counts.join(", "))
+}

@@ -1,0 +1,371 @@
+//! A run's report, for reading. Long lists are cut short: `--json` has everything.
+
+use std::collections::BTreeMap;
+use std::fmt::Display;
+use std::sync::Arc;
+
+use byzlab_engine::lab::{self, printable};
+use byzlab_engine::report::{Charge, Checked, Number, Outcome, Report, Verdict};
+use byzlab_engine::scenario::Scenario;
+use byzlab_plugin_api::{ProcessId, ProcessSet};
+
+use super::output::{BAD, DOUBTFUL, FAINT, GOOD, STRONG, labelled, styled};
+
+const MOST_LINES: usize = 8;
+const MOST_ITEMS: usize = 16;
+
+/// A finished run.
+pub(super) struct Summary {
+    pub title: String,
+    pub scenario: Arc<Scenario>,
+    pub report: Report,
+}
+
+impl Summary {
+    /// What was set up, what happened, and the verdicts.
+    pub(super) fn page(&self) -> String {
+        let parts = [
+            section("Protocol", [printable(&self.report.protocol)])
+                + &section("System", [self.system()])
+                + &section("Inputs", [list(&self.report.inputs)])
+                + &section("Faults", self.faults()),
+            section("Decisions", self.decisions())
+                + &section("Waiting", self.waiting())
+                + &section("Accused", self.accusations())
+                + &section("Spread", self.spread())
+                + &section("Metrics", self.metrics())
+                + &section("Cost", self.cost()),
+            section("Properties", self.properties()) + &self.expectations(),
+        ];
+        let verdict = match self.report.outcome() {
+            Outcome::AsExpected => "As expected",
+            Outcome::Unexpected => "Not as expected",
+            Outcome::Unsettled => "Stopped at a limit, before a verdict",
+        };
+        let digest = styled(FAINT, format!("digest {}", self.report.digest));
+        format!(
+            "{}\n\n{}\n{} {}  {digest}\n",
+            self.heading(),
+            parts.join("\n"),
+            self.mark(),
+            styled(STRONG, verdict)
+        )
+    }
+
+    /// The verdict and the name.
+    pub(super) fn line(&self) -> String {
+        format!("{} {}\n", self.mark(), self.heading())
+    }
+
+    /// The expectations that were not met, in a line.
+    pub(super) fn cause(&self) -> String {
+        let unmet = self
+            .report
+            .expectations
+            .iter()
+            .filter(|checked| checked.met != Some(true));
+        unmet.map(explained).collect::<Vec<_>>().join("; ")
+    }
+
+    fn heading(&self) -> String {
+        let name = if self.report.lab == "-" {
+            "standard input"
+        } else {
+            &self.report.lab
+        };
+        match self.title.as_str() {
+            "" => styled(STRONG, name),
+            title => format!("{}  {}", styled(STRONG, title), styled(FAINT, name)),
+        }
+    }
+
+    fn mark(&self) -> String {
+        mark((self.report.outcome() != Outcome::Unsettled).then_some(self.report.ok))
+    }
+
+    fn system(&self) -> String {
+        let Report {
+            n,
+            t,
+            seed,
+            within_model,
+            ..
+        } = self.report;
+        let network = short(&lab::Network::from(&self.scenario.network));
+        let model = if within_model {
+            String::new()
+        } else {
+            format!(", {}", styled(DOUBTFUL, "outside the model"))
+        };
+        format!("n = {n}, t = {t}, network {network}, seed {seed}{model}")
+    }
+
+    fn faults(&self) -> Vec<String> {
+        let faults = self.scenario.faults.iter().map(|fault| {
+            let window = fault
+                .during
+                .map(|(first, last)| format!(" in rounds {first} to {last}"));
+            (
+                short(&lab::Behaviour::from(&fault.does)) + &window.unwrap_or_default(),
+                fault.who,
+            )
+        });
+        let mut lines: Vec<String> = grouped(faults)
+            .map(|(does, who)| format!("{}: {does}", names(&who)))
+            .collect();
+        if !self.scenario.moves.is_empty() {
+            lines.push(format!(
+                "{} played by hand",
+                counted(self.scenario.moves.len() as u64, "move")
+            ));
+        }
+        or_none(lines)
+    }
+
+    fn decisions(&self) -> Vec<String> {
+        let decisions = self.report.decisions.iter().map(|decision| {
+            let value = styled(STRONG, Number(decision.value));
+            let what = match decision.sender {
+                Some(sender) => format!("{value} from {sender}"),
+                None => format!("{value} in round {}", decision.round),
+            };
+            (what, decision.process)
+        });
+        or_none(
+            grouped(decisions)
+                .map(|(what, who)| format!("{}: {what}", names(&who)))
+                .collect(),
+        )
+    }
+
+    fn waiting(&self) -> impl Iterator<Item = String> {
+        let waiting = self.report.waiting.iter().map(|waiting| {
+            let cause = waiting
+                .waiting_for
+                .as_ref()
+                .map(|cause| format!(", for {}", printable(cause)));
+            (
+                format!("in round {}{}", waiting.round, cause.unwrap_or_default()),
+                waiting.process,
+            )
+        });
+        grouped(waiting).map(|(what, who)| format!("{}: {what}", names(&who)))
+    }
+
+    /// A line for each process accused, with the first proof against it.
+    fn accusations(&self) -> impl Iterator<Item = String> {
+        let mut accused: BTreeMap<ProcessId, (&Charge, ProcessSet)> = BTreeMap::new();
+        for charge in &self.report.accusations {
+            accused
+                .entry(charge.accused)
+                .or_insert((charge, ProcessSet::new()))
+                .1
+                .insert(charge.by);
+        }
+        accused.into_values().map(
+            |(
+                Charge {
+                    by,
+                    accused,
+                    kind,
+                    round,
+                    evidence,
+                    ..
+                },
+                accusers,
+            )| {
+                let proof = printable(&format!(
+                    "First by {by}, for {kind} in round {round}: {evidence}"
+                ));
+                format!(
+                    "{} by {}. {proof}",
+                    styled(STRONG, accused),
+                    names(&accusers)
+                )
+            },
+        )
+    }
+
+    fn spread(&self) -> Option<String> {
+        let steps: Vec<String> = self
+            .report
+            .spread
+            .iter()
+            .map(|&spread| rounded(spread))
+            .collect();
+        match steps.len() {
+            0 => None,
+            1..=7 => Some(steps.join(" → ")),
+            count => Some(format!(
+                "{} → … → {}",
+                steps[..5].join(" → "),
+                steps[count - 1]
+            )),
+        }
+    }
+
+    fn metrics(&self) -> impl Iterator<Item = String> {
+        self.report
+            .metrics
+            .iter()
+            .map(|(name, by_round)| format!("{}: {}", printable(name), list(by_round)))
+    }
+
+    fn cost(&self) -> [String; 2] {
+        let cost = self.report.cost;
+        let (messages, bits) = (counted(cost.messages, "message"), counted(cost.bits, "bit"));
+        [
+            format!(
+                "{}, time {}",
+                counted(cost.rounds.0.into(), "round"),
+                rounded(cost.time)
+            ),
+            format!(
+                "{messages}, {bits}; the largest has {}",
+                counted(cost.largest_message_bits, "bit")
+            ),
+        ]
+    }
+
+    fn properties(&self) -> impl Iterator<Item = String> {
+        self.report.properties.iter().map(|(property, &verdict)| {
+            let mark = mark((verdict != Verdict::Unknown).then_some(verdict == Verdict::Holds));
+            let why = self
+                .report
+                .explanations
+                .get(property)
+                .map(|why| format!(": {}", printable(why)));
+            format!("{mark} {property} {verdict}{}", why.unwrap_or_default())
+        })
+    }
+
+    /// Those that the lab states, every one.
+    fn expectations(&self) -> String {
+        let line = |(index, checked): (usize, &Checked)| {
+            let text = if checked.met == Some(true) {
+                printable(&checked.expected)
+            } else {
+                explained(checked)
+            };
+            labelled(
+                if index == 0 { "Expected" } else { "" },
+                &format!("{} {text}", mark(checked.met)),
+            )
+        };
+        self.report
+            .expectations
+            .iter()
+            .filter(|checked| !checked.implied)
+            .enumerate()
+            .map(line)
+            .collect()
+    }
+}
+
+fn section(label: &str, lines: impl IntoIterator<Item = String>) -> String {
+    let mut lines: Vec<String> = lines.into_iter().collect();
+    if lines.len() > MOST_LINES {
+        let more = lines.split_off(MOST_LINES - 1).len();
+        lines.push(styled(
+            FAINT,
+            format!("and {more} more; --json has them all"),
+        ));
+    }
+    lines
+        .iter()
+        .enumerate()
+        .map(|(index, line)| labelled(if index == 0 { label } else { "" }, line))
+        .collect()
+}
+
+fn or_none(lines: Vec<String>) -> Vec<String> {
+    if lines.is_empty() {
+        vec!["none".to_owned()]
+    } else {
+        lines
+    }
+}
+
+fn mark(is_good: Option<bool>) -> String {
+    match is_good {
+        Some(true) => styled(GOOD, "✓"),
+        Some(false) => styled(BAD, "✗"),
+        None => styled(DOUBTFUL, "?"),
+    }
+}
+
+fn explained(checked: &Checked) -> String {
+    printable(&format!("{}: {}", checked.expected, checked.found))
+}
+
+/// The processes that share each text, in order of the first of them.
+fn grouped(
+    items: impl Iterator<Item = (String, ProcessId)>,
+) -> impl Iterator<Item = (String, ProcessSet)> {
+    let mut groups: BTreeMap<String, ProcessSet> = BTreeMap::new();
+    for (text, process) in items {
+        groups.entry(text).or_default().insert(process);
+    }
+    let mut groups: Vec<_> = groups.into_iter().collect();
+    groups.sort_by_key(|(_, who)| who.iter().next());
+    groups.into_iter()
+}
+
+/// "p0, p1, p4–p9".
+fn names(processes: &ProcessSet) -> String {
+    let processes: Vec<ProcessId> = processes.iter().collect();
+    let name = |run: &[ProcessId]| match run {
+        [first, _, _, .., last] => format!("{first}–{last}"),
+        _ => list(run),
+    };
+    list(
+        &processes
+            .chunk_by(|a, b| a.0 + 1 == b.0)
+            .map(name)
+            .collect::<Vec<_>>(),
+    )
+}
+
+fn list(items: &[impl Display]) -> String {
+    let shown: Vec<String> = items
+        .iter()
+        .take(MOST_ITEMS)
+        .map(ToString::to_string)
+        .collect();
+    shown.join(", ")
+        + if items.len() > MOST_ITEMS {
+            ", …"
+        } else {
+            ""
+        }
+}
+
+fn short(value: &impl Display) -> String {
+    const MOST_CHARACTERS: usize = 180;
+    let text = value.to_string();
+    match text.char_indices().nth(MOST_CHARACTERS) {
+        Some((end, _)) => format!("{}…", &text[..end]),
+        None => text,
+    }
+}
+
+/// Four significant digits.
+fn rounded(value: f64) -> String {
+    Number(format!("{value:.3e}").parse().unwrap_or(value)).to_string()
+}
+
+/// "1 bit", "1,813 bits".
+fn counted(count: u64, noun: &str) -> String {
+    let digits = count.to_string();
+    let groups: Vec<_> = digits
+        .as_bytes()
+        .rchunks(3)
+        .rev()
+        .map(String::from_utf8_lossy)
+        .collect();
+    format!(
+        "{} {noun}{}",
+        groups.join(","),
+        if count == 1 { "" } else { "s" }
+    )
+}
