@@ -68,7 +68,7 @@ pub struct Testimony {
 }
 
 impl Testimony {
-    /// No account, for this reason.
+    /// No account, for a reason that completes "skipped, as …".
     pub fn skipped(reason: impl Into<String>) -> Self {
         Self {
             skipped: Some(reason.into()),

@@ -99,7 +99,7 @@ impl Account {
     /// Puts the part's name before a sentence.
     pub(super) fn place(&self, sentence: &str) -> String {
         match &self.part {
-            Some((name, _)) => format!("In {name}: {sentence}"),
+            Some((name, _)) => format!("in {name}, {sentence}"),
             None => sentence.to_owned(),
         }
     }
@@ -130,22 +130,22 @@ impl Account {
             for &(witness, value) in versions {
                 let told = format!("{witness} has {} as the input of {process}", number(value));
                 if !system.contains(process) || !legal.admits(value) {
-                    return differs(format!("{told}, which cannot be."));
+                    return differs(format!("{told}, which cannot be"));
                 }
                 let known = *inputs[process.index()].get_or_insert(value);
                 if known != value && is_fixed(process) {
-                    return differs(format!("{told}, which really had {}.", number(known)));
+                    return differs(format!("{told}, which really had {}", number(known)));
                 }
                 if known != value {
                     let known = number(known);
-                    return differs(format!("{told}, and {first_witness} has {known}."));
+                    return differs(format!("{told}, and {first_witness} has {known}"));
                 }
             }
         }
         let replaced = self.replaced_inputs(scenario);
         if let Some(&extra) = replaced.get(system.t).filter(|_| self.part.is_none()) {
             let (count, t) = (replaced.len(), system.t);
-            let sentence = format!("More than t = {t} inputs were replaced: {count}.");
+            let sentence = format!("more than t = {t} inputs were replaced: {count}");
             return Err(Stop::differs(START, extra, sentence));
         }
         Ok(inputs)
@@ -167,7 +167,7 @@ impl Account {
             None => format!("it is undecided after round {round}"),
         };
         let result = number(result);
-        let sentence = format!("{process} decided {result}, but in {simpler} {outcome}.");
+        let sentence = format!("{process} decided {result}, but in {simpler} {outcome}");
         Err(Stop::differs(round, process, sentence))
     }
 }

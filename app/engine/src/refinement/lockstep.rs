@@ -27,13 +27,13 @@ pub(super) fn replay(
         .ok_or(Stop::Unfinished)?;
     if let Some(bits) = forecast.bits.filter(|&bits| bits > MOST_BITS) {
         return Err(Stop::Skipped(format!(
-            "{name} is too large to replay: it would send {bits:.1e} bits."
+            "{name} is too large to replay: it would send {bits:.1e} bits"
         )));
     }
     for (&(round, to), inbox) in &account.messages {
         if let Some((from, _)) = inbox.iter().find(|&&(from, _)| !faulty.contains(from)) {
             let sentence =
-                format!("In round {round}, {to} makes up a message of the correct {from}.");
+                format!("in round {round}, {to} makes up a message of the correct {from}");
             return Err(Stop::differs(round, to, sentence));
         }
     }
@@ -54,7 +54,7 @@ pub(super) fn replay(
         }
         // Not every protocol has a forecast. The factor allows for bits sent a byte each.
         if bits > 8.0 * MOST_BITS {
-            return Err(Stop::Skipped(format!("{name} is too large to replay.")));
+            return Err(Stop::Skipped(format!("{name} is too large to replay")));
         }
         bits += run_round(&simpler, account, &mut replicas, round);
         steps += replicas.len() as u64;

@@ -25,13 +25,13 @@ const MOST_BITS: f64 = 16e6;
 
 /// A correct process at the end of a run.
 #[derive(Clone, Copy, Debug)]
-pub struct Witness<'a> {
+pub(crate) struct Witness<'a> {
     /// Which.
-    pub id: ProcessId,
+    pub(crate) id: ProcessId,
     /// Its state.
-    pub process: &'a Process,
+    pub(crate) process: &'a Process,
     /// What the simulator saw it decide, in slot 0.
-    pub decision: Option<f64>,
+    pub(crate) decision: Option<f64>,
 }
 
 /// Whether a run is also a run of the simpler protocol.
@@ -97,7 +97,10 @@ impl Stop {
 /// Checks the finished run of `scenario`, if its protocol refines another.
 ///
 /// Like any call into a plugin, it unwinds with a `Failure` if the plugin has a bug.
-pub fn judge(scenario: &Scenario, witnesses: &[Witness<'_>]) -> Option<Refinement> {
+pub(crate) fn judge<'a>(
+    scenario: &Scenario,
+    witnesses: impl FnOnce() -> Vec<Witness<'a>>,
+) -> Option<Refinement> {
     let recipe = scenario.protocol.instance.refines()?;
     let mut refinement = Refinement {
         of: recipe.name().to_owned(),
@@ -110,7 +113,7 @@ pub fn judge(scenario: &Scenario, witnesses: &[Witness<'_>]) -> Option<Refinemen
         replaced_inputs: Vec::new(),
         figures: BTreeMap::new(),
     };
-    match refinement.hear(scenario, witnesses) {
+    match refinement.hear(scenario, &witnesses()) {
         Ok(accounts) => refinement.replay_all(scenario, &recipe, &accounts),
         Err(reason) => refinement.detail = reason,
     }
@@ -143,7 +146,9 @@ impl Refinement {
                 accounts[position].add(witness.id, replay);
             }
         }
-        skipped.map_or(Ok(accounts), Err)
+        skipped.map_or(Ok(accounts), |reason| {
+            Err(reason.trim_end_matches('.').to_owned())
+        })
     }
 
     fn replay_all(&mut self, scenario: &Scenario, recipe: &Recipe, accounts: &[Account]) {
@@ -174,7 +179,7 @@ impl Refinement {
         (self.outcome, self.detail) = match skipped {
             Some(reason) => (Outcome::Skipped, reason),
             None if self.replays == 0 => {
-                let reason = format!("No run of {} got far enough to compare.", self.of);
+                let reason = format!("no run of {} got far enough to compare", self.of);
                 (Outcome::Skipped, reason)
             }
             None => (Outcome::Holds, self.summary(scenario, accounts)),
@@ -189,7 +194,7 @@ impl Refinement {
             }
             [only] if only.part.is_none() => {
                 let model = steps::model_name(only.model, scenario.system);
-                format!("The {steps} steps taken are a run of {of} under {model}")
+                format!("the {steps} steps taken are a run of {of} under {model}")
             }
             _ if self.replays == accounts.len() => {
                 format!("{of}, replayed in full, gives the same result in every part")
@@ -206,7 +211,7 @@ impl Refinement {
                 .collect();
             sentence += &format!(", with another input at {}", replaced.join(", "));
         }
-        sentence + "."
+        sentence
     }
 }
 
@@ -217,7 +222,7 @@ fn replay(scenario: &Scenario, recipe: &Recipe, account: &Account) -> Result<u64
         n: scenario.system.n,
         t: account.part.as_ref().map_or(scenario.system.t, |&(_, t)| t),
     };
-    let cannot = |reason: &str| Stop::Skipped(format!("{name} cannot be replayed: {reason}."));
+    let cannot = |reason: &str| Stop::Skipped(format!("{name} cannot be replayed: {reason}"));
     if system.t >= system.n {
         return Err(cannot("its t is not below n"));
     }

@@ -6,7 +6,7 @@ use byzlab_plugin_api::host::{Captured, Effects, Failure, Incoming, Instance, Pr
 use byzlab_plugin_api::refinement::State;
 use byzlab_plugin_api::{Payload, ProcessId, Round, Shape};
 
-use crate::random::{Random, Stream};
+use crate::simulation::outbox::coin;
 
 /// What a process sends in a round: each message with its recipients.
 pub(super) type Outbox = Vec<(Range<usize>, Payload)>;
@@ -117,10 +117,7 @@ impl Simpler {
     }
 
     fn capture(&self, step: impl FnOnce(&mut dyn Effects)) -> Captured {
-        let coin = |process: ProcessId, round: Round| {
-            Random::new(self.seed, Stream::Coin(process.0, round.0)).bits()
-        };
-        Captured::of(&coin, step)
+        Captured::of(&|process, round| coin(self.seed, process, round), step)
     }
 }
 

@@ -39,7 +39,7 @@ pub(super) fn replay(
             run.begin(round);
         }
         run.take(process, versions).map_err(|reason| {
-            Stop::differs(round, process, format!("In round {round}, {reason}."))
+            Stop::differs(round, process, format!("in round {round}, {reason}"))
         })?;
     }
     // A Rounds process may decide as it sends.
@@ -60,7 +60,7 @@ pub(super) fn replay(
     let steps = account.steps.len() as u64;
     if account.cut_short {
         return Err(Stop::Skipped(format!(
-            "The run is too long to keep a record of. Its first {steps} steps are a run of {name}."
+            "the run is too long to keep a record of; its first {steps} steps are a run of {name}"
         )));
     }
     Ok(steps)

@@ -3,6 +3,7 @@
 pub(crate) mod checks;
 mod expectations;
 mod records;
+mod refinement;
 mod spread;
 
 use std::collections::BTreeMap;
@@ -13,6 +14,7 @@ use serde::{Serialize, Serializer};
 use self::checks::Outputs;
 pub use self::expectations::{Checked, Outcome};
 pub use self::records::{Charge, Cost, Decision, Number, Tampering, Verdict, Waiting};
+use crate::refinement::Refinement;
 use crate::scenario::Property;
 use crate::simulation::End;
 use crate::simulation::world::{Role, World};
@@ -46,8 +48,11 @@ pub struct Report {
     pub end: Option<End>,
     /// The verdict on each property.
     pub properties: BTreeMap<Property, Verdict>,
-    /// Why a property is violated, or was not checked, as a sentence.
+    /// Why a property is violated or was not checked, or what was refined, as a sentence.
     pub explanations: BTreeMap<Property, String>,
+    /// The grounds of the verdict on refinement, once the run has ended.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub refinement: Option<Refinement>,
     /// Every process's input.
     pub inputs: Vec<Number>,
     /// The correct processes' decisions, by process.
@@ -86,7 +91,9 @@ impl Report {
             undecided: &undecided,
             end,
         };
-        let findings = checks::judge(scenario, &outputs);
+        let mut findings = checks::judge(scenario, &outputs);
+        let (finding, refinement) = refinement::judge(world, end);
+        findings.extend(finding);
         let spread = spread::by_round(world);
         let mut decisions = ledger.decisions.clone();
         decisions.sort_by_key(|decision| (decision.process, decision.sender));
@@ -109,6 +116,7 @@ impl Report {
                 .into_iter()
                 .filter_map(|finding| Some((finding.property, finding.explanation?)))
                 .collect(),
+            refinement,
             inputs: scenario.inputs.iter().copied().map(Number).collect(),
             decisions,
             accusations: ledger.charges.clone(),
