@@ -26,6 +26,7 @@ const REPORT_FIELDS: &[&str] = &[
     "metrics",
     "digest",
     "explanations",
+    "refinement",
     "inputs",
     "bits_by_round",
     "contraction",
