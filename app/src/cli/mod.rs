@@ -7,6 +7,7 @@ mod junit;
 mod list;
 mod new_lab;
 pub mod output;
+mod progress;
 mod run;
 mod summary;
 
