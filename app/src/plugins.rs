@@ -14,16 +14,16 @@ const PATH_VARIABLE: &str = "BYZLAB_PLUGIN_PATH";
 #[derive(Clone, Debug, Default, clap::Args)]
 pub struct Plugins {
     /// Load this library, or each one in this folder; repeatable. It runs with your rights
-    #[arg(
-        long = "plugin",
-        value_name = "FILE_OR_FOLDER",
-        global = true,
-        display_order = 100
-    )]
+    #[arg(long = "plugin", value_name = "FILE_OR_FOLDER", display_order = 100)]
     named: Vec<PathBuf>,
 }
 
 impl Plugins {
+    /// Adds libraries that were named later.
+    pub fn extend(&mut self, later: Self) {
+        self.named.extend(later.named);
+    }
+
     /// Loads everything afresh. Returns the protocols, and a warning for each library skipped.
     ///
     /// # Errors

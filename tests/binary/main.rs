@@ -1,1 +1,6 @@
 //! Black-box tests of the binary, the terminal and loaded libraries.
+
+mod examples;
+mod loading;
+mod run;
+mod support;

@@ -1,8 +1,6 @@
 //! `byzlab completions SHELL`.
 
-use clap::CommandFactory;
-
-use super::{Cli, Shared, output};
+use super::{Shared, grammar, output};
 use crate::failure::{Failure, Status};
 
 #[derive(clap::Args)]
@@ -15,7 +13,7 @@ pub(super) fn execute(args: &Args, shared: &Shared) -> Result<Status, Failure> {
     shared.refuse_settings()?;
     // clap_complete panics if a write fails, so it writes to memory.
     let mut script = Vec::new();
-    clap_complete::generate(args.shell, &mut Cli::command(), "byzlab", &mut script);
+    clap_complete::generate(args.shell, &mut grammar(), "byzlab", &mut script);
     output::stream(|out| out.write_all(&script))?;
     Ok(Status::Success)
 }

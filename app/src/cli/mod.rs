@@ -13,9 +13,9 @@ mod summary;
 
 use std::path::{Path, PathBuf};
 
-use byzlab_engine::lab::{Lab, LabError, Setting};
+use byzlab_engine::lab::{LabError, Setting};
 use byzlab_engine::registry::Registry;
-use clap::{Parser, Subcommand};
+use clap::{ArgMatches, CommandFactory, FromArgMatches, Parser, Subcommand};
 
 use crate::failure::{Failure, Status};
 use crate::locate::Location;
@@ -69,10 +69,10 @@ enum New {
 #[derive(clap::Args)]
 struct Shared {
     /// Override a field of the lab, as in t=3 or protocol.source.epsilon=0.1; repeatable
-    #[arg(long, value_name = "FIELD=RON", global = true, display_order = 100)]
+    #[arg(long, value_name = "FIELD=RON", display_order = 100)]
     set: Vec<String>,
     /// Override the lab's seed
-    #[arg(long, value_name = "S", global = true, display_order = 100)]
+    #[arg(long, value_name = "S", display_order = 100)]
     seed: Option<u64>,
     #[command(flatten)]
     plugins: Plugins,
@@ -89,10 +89,25 @@ impl Shared {
             .collect()
     }
 
-    /// Reads the lab that a `LAB` argument names, with the settings.
-    #[allow(dead_code)]
-    fn lab(&self, argument: &Path) -> Result<Lab, Failure> {
-        Ok(Location::of(argument)?.read(&self.settings()?)?)
+    /// Adds the options to each subcommand. With clap's `global`, a `--set` after the subcommand
+    /// would silently discard those before it.
+    fn offer_below(command: clap::Command) -> clap::Command {
+        let shared = <Self as clap::Args>::augment_args(clap::Command::new("shared"));
+        command.mut_subcommands(|subcommand| {
+            Self::offer_below(subcommand.args(shared.get_arguments()))
+        })
+    }
+
+    /// Takes in the options that were given after each subcommand.
+    fn gather_below(&mut self, matches: &ArgMatches) -> Result<(), clap::Error> {
+        let Some((_, matches)) = matches.subcommand() else {
+            return Ok(());
+        };
+        let later = Self::from_arg_matches(matches)?;
+        self.set.extend(later.set);
+        self.seed = later.seed.or(self.seed);
+        self.plugins.extend(later.plugins);
+        self.gather_below(matches)
     }
 
     /// Loads the plugins, and warns of any that are skipped.
@@ -117,7 +132,20 @@ impl Shared {
 
 /// Does what the arguments say.
 pub fn main() -> Status {
-    dispatch(Cli::parse()).unwrap_or_else(|failure| output::complain(&failure))
+    let cli = parse().unwrap_or_else(|error| error.exit());
+    dispatch(cli).unwrap_or_else(|failure| output::complain(&failure))
+}
+
+/// Every command and option.
+fn grammar() -> clap::Command {
+    Shared::offer_below(Cli::command())
+}
+
+fn parse() -> Result<Cli, clap::Error> {
+    let matches = grammar().try_get_matches()?;
+    let mut cli = Cli::from_arg_matches(&matches)?;
+    cli.shared.gather_below(&matches)?;
+    Ok(cli)
 }
 
 fn dispatch(
@@ -151,7 +179,7 @@ fn dispatch(
 /// A misspelt command looks like a lab's name.
 fn locate_or_suggest_command(argument: &Path) -> Result<Location, LabError> {
     Location::of(argument).map_err(|error| {
-        let cli = <Cli as clap::CommandFactory>::command();
+        let cli = grammar();
         let word = argument.to_string_lossy();
         let mut commands = cli.get_subcommands().map(clap::Command::get_name);
         match commands

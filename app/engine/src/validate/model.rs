@@ -21,14 +21,19 @@ pub fn broken_assumptions(scenario: &Scenario) -> Vec<String> {
     }
     let faults = fault_count(scenario);
     if faults > t {
-        let when = if manifest.recovers { " at a time" } else { "" };
+        let has_windows = scenario.faults.iter().any(|fault| fault.during.is_some());
+        let when = match (has_windows, manifest.recovers) {
+            (true, true) => " at a time",
+            (true, false) => " over the whole run, as it is set up without recovery",
+            (false, _) => "",
+        };
         let are = if faults == 1 {
             "process is"
         } else {
             "processes are"
         };
         broken.push(format!(
-            "{name} tolerates at most t = {t} faults{when}, and {faults} {are} faulty."
+            "{name} tolerates at most t = {t} faulty{when}, and {faults} {are} faulty."
         ));
     }
     if let Network::Rounds(Loss::Mobile(m @ 1..) | Loss::Lossy(m @ 1..)) = scenario.network {
