@@ -4,7 +4,7 @@ use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Parameter, ProcessSet, Round};
+use super::{Parameter, ProcessSet, Round, System};
 
 /// A protocol's name, promise, assumptions and parameters.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -43,6 +43,9 @@ pub struct Manifest {
     /// Its processes can rejoin, so that t bounds the faults at a time and not over the run.
     #[serde(default)]
     pub recovers: bool,
+    /// How fast it brings values together, if it solves approximate agreement.
+    #[serde(default)]
+    pub convergence: Option<Convergence>,
     /// Why its promise does not hold with these arguments, a sentence each.
     #[serde(default)]
     pub caveats: Vec<String>,
@@ -70,6 +73,7 @@ impl Manifest {
             tolerates_loss: false,
             uses_coins: false,
             recovers: false,
+            convergence: None,
             caveats: Vec::new(),
             parameters: Vec::new(),
             attacks: Vec::new(),
@@ -94,6 +98,18 @@ impl Manifest {
     #[must_use]
     pub fn binary(mut self) -> Self {
         self.values = Values::Bits;
+        self
+    }
+
+    /// Promises that each round from `from_round` on divides the spread of the correct values by
+    /// ⌈(n − `left_out` · t) / (`stride` · t)⌉ or more. The UI draws that bound beside the spread.
+    #[must_use]
+    pub fn converging(mut self, from_round: Round, left_out: u32, stride: u32) -> Self {
+        self.convergence = Some(Convergence {
+            from_round,
+            left_out,
+            stride,
+        });
         self
     }
 
@@ -144,6 +160,26 @@ pub enum Problem {
         /// Who broadcasts; `None` is everyone.
         senders: Option<ProcessSet>,
     },
+}
+
+/// The promise that [`Manifest::converging`] makes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Convergence {
+    from_round: Round,
+    left_out: u32,
+    stride: u32,
+}
+
+impl Convergence {
+    /// What `round` divides the spread by, at least. With t = 0 that is infinite.
+    pub fn rate(self, system: System, round: Round) -> f64 {
+        if round < self.from_round {
+            return 1.0;
+        }
+        let (n, t) = (system.n as f64, system.t as f64);
+        let kept = n - f64::from(self.left_out) * t;
+        (kept / (f64::from(self.stride) * t)).ceil().max(1.0)
+    }
 }
 
 /// The inputs that a protocol takes.

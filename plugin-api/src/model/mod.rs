@@ -12,7 +12,7 @@ mod view;
 pub use accusation::Accusation;
 pub use arguments::{Argument, Arguments};
 pub use ids::{ProcessId, Round, System};
-pub use manifest::{Attack, FaultModel, Forecast, Manifest, Problem, Shape, Values};
+pub use manifest::{Attack, Convergence, FaultModel, Forecast, Manifest, Problem, Shape, Values};
 pub use parameter::{Kind, Parameter};
 pub use process_set::ProcessSet;
 pub use values::{Bit, Payload, Real};

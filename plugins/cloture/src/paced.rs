@@ -53,6 +53,7 @@ impl Protocol for Paced {
     fn adjust(manifest: &mut Manifest, arguments: &Arguments) {
         let source = arguments.protocol("source").manifest();
         manifest.problem = source.problem;
+        manifest.convergence = source.convergence;
         manifest.values = source.values;
         manifest.resilience = source.resilience;
         manifest.uses_coins = source.uses_coins;

@@ -31,6 +31,7 @@ impl Protocol for CrashApprox {
             epsilon: DEFAULT_EPSILON,
         };
         Manifest::new("CrashApprox", problem, FaultModel::Crash, 3)
+            .converging(Round(3), 1, 1)
             .summary("Asynchronous approximate agreement that survives crashes, but not lies")
             .citation(
                 "B. A. Coan, A Compiler that Increases the Fault Tolerance of Asynchronous \

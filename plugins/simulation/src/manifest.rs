@@ -50,6 +50,7 @@ impl Protocol for Simulated {
         let needed = if source.uses_coins { 4 } else { 3 };
         manifest.resilience = source.resilience.max(needed);
         manifest.problem = source.problem;
+        manifest.convergence = source.convergence;
         manifest.values = source.values;
         manifest.uses_coins = source.uses_coins;
         manifest.caveats = source.caveats;

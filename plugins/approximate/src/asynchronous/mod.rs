@@ -55,6 +55,7 @@ pub(crate) enum Message {
 impl Protocol for ApproxAsync {
     fn manifest() -> Manifest {
         manifest::new("ApproxAsync", 5)
+            .converging(Round(2), 3, 2)
             .summary("Drops the extremes of the first n − t values and averages, with no clock")
     }
 

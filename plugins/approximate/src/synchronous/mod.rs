@@ -45,6 +45,7 @@ impl ApproxSync {
 impl Protocol for ApproxSync {
     fn manifest() -> Manifest {
         manifest::new("ApproxSync", 3)
+            .converging(Round(1), 2, 1)
             .summary("Drops the extremes and averages, in rounds, until all are within ε")
             .parameter(Parameter::choice(
                 "halt",

@@ -49,6 +49,7 @@ impl Protocol for Compiled {
         };
         manifest.resilience = source.resilience.max(needed);
         manifest.problem = source.problem;
+        manifest.convergence = source.convergence;
         manifest.values = source.values;
         manifest.caveats = source.caveats;
     }
