@@ -1,19 +1,117 @@
 //! The terminal UI.
+//!
+//! One thread draws, and sleeps until an [`Event`] wakes it. Each open run has a worker thread
+//! ([`run`](mod@run)) that owns the simulation, takes commands and sends back snapshots.
+//!
+//! A key becomes an action ([`keys`]), which the open lab ([`workbench`]) or a dialog
+//! ([`dialogs`]) turns into a deed for the [`app`] to perform. Drawing goes from [`app`] through
+//! [`layout`] to the [`panels`].
+
+mod app;
+mod course;
+mod dialogs;
+mod headless;
+mod key_line;
+mod keys;
+mod layout;
+mod panels;
+mod run;
+mod svg;
+mod terminal;
+#[cfg(test)]
+mod tests;
+mod text;
+mod theme;
+mod widgets;
+mod workbench;
+
+use std::io::{self, IsTerminal};
+use std::time::{Duration, Instant};
 
 use byzlab_engine::lab::Setting;
+use crossbeam_channel::{Receiver, Sender};
+
+pub use headless::Headless;
 
 use crate::failure::{Failure, Status};
 use crate::locate::Location;
 use crate::plugins::Plugins;
+use app::App;
+use terminal::Terminal;
+
+/// While events keep coming, a frame is drawn this often.
+const FRAME: Duration = Duration::from_millis(16);
+
+/// What wakes the UI. A background job gets a clone of the sender, a variant here, and an arm in
+/// [`App::handle`].
+enum Event {
+    Input(crossterm::event::Event),
+    InputClosed,
+    /// From the worker with this id.
+    Run(u64, run::Update),
+}
+
+/// Bounded, so that a worker waits for a slow terminal and does not pile up snapshots.
+fn channel() -> (Sender<Event>, Receiver<Event>) {
+    crossbeam_channel::bounded(16)
+}
 
 /// Opens `lab`, or the list of labs. `settings` apply to each lab that is opened.
-pub fn run(
-    _lab: Option<Location>,
-    _settings: &[Setting],
-    _plugins: &Plugins,
+pub(crate) fn run(
+    lab: Option<Location>,
+    settings: &[Setting],
+    plugins: &Plugins,
 ) -> Result<Status, Failure> {
-    Err(
-        Failure::new(Status::BadInput, "the terminal UI is not built yet")
-            .help("use `byzlab run LAB`"),
-    )
+    let (sender, events) = channel();
+    let (registry, warnings) = plugins.load()?;
+    let mut app = App::new(sender.clone(), registry, settings);
+    let first = lab.as_ref().map(|lab| app.prepare(lab)).transpose()?;
+    if !io::stdout().is_terminal() || std::env::var_os("TERM").is_some_and(|name| name == "dumb") {
+        let name = lab.as_ref().map_or("LAB".to_owned(), Location::name);
+        return Err(Failure::new(
+            Status::BadInput,
+            "the UI needs a terminal, and the output is not one",
+        )
+        .help(format!("use `byzlab run {name}`, which needs none")));
+    }
+    if let Some((location, setup)) = lab.zip(first) {
+        app.open(location, setup);
+    }
+    app.warn(&warnings);
+    show(app, sender, &events).map_err(|error| {
+        Failure::new(
+            Status::BadInput,
+            format!("cannot use the terminal: {error}"),
+        )
+        .help("use `byzlab run LAB`, which needs none")
+    })?;
+    Ok(Status::Success)
+}
+
+fn show(mut app: App, sender: Sender<Event>, events: &Receiver<Event>) -> io::Result<()> {
+    let mut terminal = Terminal::take()?;
+    terminal::read_input(sender)?;
+    let is_colourless = theme::is_colourless();
+    while !app.is_done() {
+        terminal.0.draw(|frame| {
+            let caret = app.draw(frame.buffer_mut());
+            if is_colourless {
+                theme::strip_colours(frame.buffer_mut());
+            }
+            if let Some(caret) = caret {
+                frame.set_cursor_position(caret);
+            }
+        })?;
+        let Ok(first) = events.recv() else { break };
+        let due = Instant::now() + FRAME;
+        // What a key selects depends on what the key before it drew.
+        for event in std::iter::once(first).chain(events.try_iter()) {
+            let is_input = matches!(event, Event::Input(_));
+            app.handle(event);
+            if is_input || Instant::now() > due {
+                break;
+            }
+        }
+    }
+    Ok(())
 }

@@ -1,0 +1,23 @@
+//! The byzlab program: the command line and the terminal UI, over the engine.
+//!
+//! It is a library only so that benchmarks and examples can drive the UI. It has no stable API.
+
+mod bundled;
+mod cli;
+mod course;
+mod failure;
+mod files;
+mod interrupt;
+mod locate;
+mod plugins;
+mod ui;
+mod xml;
+
+use std::process::ExitCode;
+
+pub use ui::Headless;
+
+/// Does what the command line says.
+pub fn main() -> ExitCode {
+    cli::main().into()
+}

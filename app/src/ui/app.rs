@@ -1,0 +1,252 @@
+//! The whole UI's state, and what events do to it.
+
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use byzlab_engine::lab::{LabError, Setting};
+use byzlab_engine::registry::Registry;
+use crossbeam_channel::Sender;
+use crossterm::event::{Event as Input, KeyEvent, MouseButton, MouseEvent, MouseEventKind};
+use ratatui::buffer::Buffer;
+use ratatui::layout::{Constraint, Layout, Position, Rect};
+
+use super::course::Course;
+use super::dialogs::{self, Dialog};
+use super::keys::{Action, Mode};
+use super::run::{Command, Filter, Setup};
+use super::widgets::{Canvas, Hit};
+use super::workbench::Workbench;
+use super::{Event, key_line};
+use crate::files::Existing;
+use crate::locate::Location;
+
+/// What an action comes to, once any form is filled in and any question answered.
+pub enum Deed {
+    Show(Box<Dialog>),
+    /// Opens a lab from the list.
+    Open(Location),
+    /// Goes back to the list.
+    Leave,
+    Quit,
+    /// For the active run's worker.
+    Tell(Command),
+    Filter(Filter),
+    /// Runs this in place of the active run.
+    Replace(Arc<Setup>),
+    /// Runs this beside the active run.
+    Compare(Arc<Setup>),
+    Save(PathBuf, Existing),
+}
+
+impl From<Dialog> for Deed {
+    fn from(dialog: Dialog) -> Self {
+        Self::Show(Box::new(dialog))
+    }
+}
+
+pub struct App {
+    events: Sender<Event>,
+    registry: Arc<Registry>,
+    settings: Vec<Setting>,
+    course: Course,
+    workbench: Option<Workbench>,
+    dialog: Option<Dialog>,
+    /// What the last frame drew where.
+    hits: Vec<(Rect, Hit)>,
+    is_done: bool,
+}
+
+impl App {
+    pub fn new(events: Sender<Event>, registry: Registry, settings: &[Setting]) -> Self {
+        Self {
+            events,
+            registry: Arc::new(registry),
+            settings: settings.to_vec(),
+            course: Course::new(),
+            workbench: None,
+            dialog: None,
+            hits: Vec::new(),
+            is_done: false,
+        }
+    }
+
+    /// Reads a lab afresh and checks it. To reload one, perform [`Deed::Replace`] with the result.
+    pub fn prepare(&self, location: &Location) -> Result<Arc<Setup>, LabError> {
+        Setup::of(location.read(&self.settings)?, &self.registry)
+    }
+
+    pub fn open(&mut self, location: Location, setup: Arc<Setup>) {
+        self.course.point_at(&location);
+        self.workbench = Some(Workbench::new(
+            location,
+            setup,
+            &self.registry,
+            &self.events,
+        ));
+    }
+
+    pub fn warn(&mut self, warnings: &[String]) {
+        if !warnings.is_empty() {
+            self.dialog = Some(Dialog::notice("Warning", &warnings.join("\n")));
+        }
+    }
+
+    pub fn is_done(&self) -> bool {
+        self.is_done
+    }
+
+    /// Whether every worker has caught up with what was asked of it.
+    pub fn is_settled(&self) -> bool {
+        self.workbench.as_ref().is_none_or(Workbench::is_settled)
+    }
+
+    pub fn handle(&mut self, event: Event) {
+        let deed = match event {
+            Event::Input(Input::Key(key)) => self.press(key),
+            Event::Input(Input::Mouse(mouse)) => self.point(mouse),
+            Event::Input(Input::Paste(text)) => {
+                self.dialog
+                    .iter_mut()
+                    .for_each(|dialog| dialog.type_with(|field| field.insert(&text)));
+                None
+            }
+            Event::Input(_) => None,
+            Event::InputClosed => Some(Deed::Quit),
+            Event::Run(id, update) => self
+                .workbench
+                .as_mut()
+                .and_then(|workbench| workbench.receive(id, update)),
+        };
+        if let Some(deed) = deed {
+            self.perform(deed);
+        }
+    }
+
+    fn mode(&self) -> Mode {
+        match (&self.dialog, &self.workbench) {
+            (Some(dialog), _) => dialog.mode(),
+            (None, Some(workbench)) => Mode::Lab(workbench.focus()),
+            (None, None) => Mode::Course,
+        }
+    }
+
+    fn press(&mut self, key: KeyEvent) -> Option<Deed> {
+        let Some(action) = self.mode().action(key) else {
+            self.dialog.as_mut()?.type_with(|field| field.edit(key));
+            return None;
+        };
+        self.act(action)
+    }
+
+    fn act(&mut self, action: Action) -> Option<Deed> {
+        let has_unsaved_moves = self
+            .workbench
+            .as_ref()
+            .is_some_and(Workbench::has_unsaved_moves);
+        match (action, self.dialog.take(), &mut self.workbench) {
+            (Action::Quit, Some(Dialog::Question(question)), _)
+                if matches!(question.deed, Deed::Quit) =>
+            {
+                Some(Deed::Quit)
+            }
+            (Action::Quit, ..) if has_unsaved_moves => {
+                Some(dialogs::unsaved("Quit", Deed::Quit).into())
+            }
+            (Action::Quit, ..) => Some(Deed::Quit),
+            (_, Some(dialog), _) => dialog.act(action),
+            (Action::Help, None, _) => Some(dialogs::help(self.mode()).into()),
+            (_, None, Some(workbench)) => workbench.act(action, &self.registry),
+            (_, None, None) => self.course.act(action),
+        }
+    }
+
+    fn point(&mut self, mouse: MouseEvent) -> Option<Deed> {
+        let position = Position::new(mouse.column, mouse.row);
+        let hits: Vec<(Rect, Hit)> = self
+            .hits
+            .iter()
+            .copied()
+            .filter(|(area, _)| area.contains(position))
+            .collect();
+        let wheel = match mouse.kind {
+            MouseEventKind::ScrollUp => Some(-1),
+            MouseEventKind::ScrollDown => Some(1),
+            MouseEventKind::Down(MouseButton::Left) | MouseEventKind::Drag(MouseButton::Left) => {
+                None
+            }
+            _ => return None,
+        };
+        let is_click = matches!(mouse.kind, MouseEventKind::Down(_));
+        let mut action = wheel.map(Action::Select);
+        for (area, hit) in hits {
+            match (hit, &mut self.dialog, &mut self.workbench) {
+                (Hit::Action(clicked), ..) if is_click => action = Some(clicked),
+                (Hit::Row(row), Some(dialog), _) if is_click => dialog.choose(row),
+                (Hit::Row(row), None, None) if is_click => action = self.course.click(row),
+                (Hit::Panel(_), None, Some(workbench)) if wheel.is_some() => {
+                    workbench.click(hit, area, position)
+                }
+                (Hit::Timeline(_), None, Some(workbench)) if wheel.is_none() => {
+                    workbench.click(hit, area, position)
+                }
+                (_, None, Some(workbench)) if is_click => workbench.click(hit, area, position),
+                _ => {}
+            }
+        }
+        self.act(action?)
+    }
+
+    fn perform(&mut self, deed: Deed) {
+        match (deed, &mut self.workbench) {
+            (Deed::Show(dialog), _) => self.dialog = Some(*dialog),
+            (Deed::Quit, _) => self.is_done = true,
+            (Deed::Leave, _) => self.workbench = None,
+            (Deed::Open(location), _) => match self.prepare(&location) {
+                Ok(setup) => self.open(location, setup),
+                Err(error) => {
+                    self.dialog = Some(Dialog::notice("This lab cannot run", &error.to_string()))
+                }
+            },
+            (_, None) => {}
+            (Deed::Tell(command), Some(workbench)) => workbench.tell(command),
+            (Deed::Filter(filter), Some(workbench)) => workbench.filter(filter),
+            (Deed::Replace(setup), Some(workbench)) => workbench.replace(setup),
+            (Deed::Compare(setup), Some(workbench)) => {
+                workbench.compare(setup, &self.registry, &self.events)
+            }
+            (Deed::Save(path, existing), Some(workbench)) => {
+                if let Err(failure) = workbench.save(path, existing) {
+                    self.dialog = Some(Dialog::notice("Not saved", &failure.to_string()));
+                }
+            }
+        }
+    }
+
+    /// Draws a frame, and returns where typing goes.
+    pub fn draw(&mut self, buffer: &mut Buffer) -> Option<Position> {
+        let mut canvas = Canvas::new(buffer);
+        let [body, keys] =
+            Layout::vertical([Constraint::Fill(1), Constraint::Length(1)]).areas(canvas.area());
+        match &mut self.workbench {
+            Some(workbench) => workbench.draw(&mut canvas, body, self.dialog.is_none()),
+            None => self
+                .course
+                .draw(&mut canvas, body, &self.registry, &self.settings),
+        }
+        if let Some(dialog) = &mut self.dialog {
+            canvas.hits.clear();
+            dialog.draw(&mut canvas, body);
+        }
+        let workbench = self.workbench.as_ref().filter(|_| self.dialog.is_none());
+        let remark = workbench.and_then(Workbench::remark);
+        key_line::draw(
+            &mut canvas,
+            keys,
+            self.mode(),
+            remark,
+            workbench.and_then(Workbench::snapshot),
+        );
+        self.hits = canvas.hits;
+        canvas.caret
+    }
+}

@@ -1,0 +1,155 @@
+//! Which panels each tab shows, and where.
+
+use byzlab_plugin_api::Problem;
+use ratatui::layout::Constraint::{Fill, Length, Percentage};
+use ratatui::layout::{Layout, Rect};
+
+use super::panels::Panel;
+use super::run::Snapshot;
+
+/// A way of looking at a lab.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Tab {
+    Watch,
+    Inspect,
+    Charts,
+    Play,
+    Lesson,
+    Compare,
+}
+
+impl Tab {
+    pub const ALL: [Self; 6] = [
+        Self::Watch,
+        Self::Inspect,
+        Self::Charts,
+        Self::Play,
+        Self::Lesson,
+        Self::Compare,
+    ];
+
+    /// The panel that has the focus when the tab opens.
+    pub fn first_panel(self) -> Panel {
+        match self {
+            Self::Watch => Panel::Messages,
+            Self::Inspect => Panel::Processes,
+            Self::Charts => Panel::Bits,
+            Self::Play => Panel::InFlight,
+            Self::Lesson => Panel::Lesson,
+            Self::Compare => Panel::Verdict,
+        }
+    }
+}
+
+/// A panel of one of the open runs.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Slot {
+    pub run: usize,
+    pub panel: Panel,
+}
+
+/// The panels of one run, in the order in which Tab visits them.
+pub fn arrange(tab: Tab, area: Rect, snapshot: &Snapshot) -> Vec<(Panel, Rect)> {
+    let scenario = &snapshot.setup.scenario;
+    let is_roomy = area.width >= 110 && area.height >= 26;
+    let is_approximate = matches!(
+        scenario.protocol.manifest.problem,
+        Problem::Approximate { .. }
+    );
+    let diagram_height = Length(diagram_height(scenario.system.n, area.height));
+    match tab {
+        Tab::Watch if is_roomy => {
+            let [left, right] = Layout::horizontal([Percentage(62), Fill(1)]).areas(area);
+            let [diagram, messages, faults] =
+                Layout::vertical([diagram_height, Fill(5), Fill(4)]).areas(left);
+            let [lesson, verdict, decisions] =
+                Layout::vertical([diagram_height, Fill(3), Fill(2)]).areas(right);
+            vec![
+                (Panel::Diagram, diagram),
+                (Panel::Messages, messages),
+                (Panel::Faults, faults),
+                (Panel::Lesson, lesson),
+                (Panel::Verdict, verdict),
+                (Panel::Decisions, decisions),
+            ]
+        }
+        Tab::Watch => {
+            let [left, right] = Layout::horizontal([Percentage(55), Fill(1)]).areas(area);
+            let [diagram, messages] = Layout::vertical([diagram_height, Fill(1)]).areas(left);
+            let [verdict, decisions, faults] =
+                Layout::vertical([Fill(7), Fill(5), Fill(7)]).areas(right);
+            vec![
+                (Panel::Diagram, diagram),
+                (Panel::Messages, messages),
+                (Panel::Faults, faults),
+                (Panel::Verdict, verdict),
+                (Panel::Decisions, decisions),
+            ]
+        }
+        Tab::Inspect => {
+            let width = if is_roomy { 44 } else { 22 };
+            let [processes, state] = Layout::horizontal([Length(width), Fill(1)]).areas(area);
+            vec![(Panel::Processes, processes), (Panel::State, state)]
+        }
+        Tab::Charts => {
+            let [top, bottom] =
+                Layout::vertical([Fill(u16::from(is_approximate) * 3), Fill(2)]).areas(area);
+            let [values, spread] = Layout::horizontal([Fill(1); 2]).areas(top);
+            let has_metrics = !snapshot.moment.curves.metrics.is_empty();
+            let [bits, metrics] =
+                Layout::horizontal([Fill(1), Fill(has_metrics.into())]).areas(bottom);
+            let charts = [
+                (Panel::Values, values),
+                (Panel::Spread, spread),
+                (Panel::Bits, bits),
+                (Panel::Metrics, metrics),
+            ];
+            charts
+                .into_iter()
+                .filter(|(_, area)| !area.is_empty())
+                .collect()
+        }
+        Tab::Play => {
+            let [left, right] =
+                Layout::horizontal([Percentage(if is_roomy { 62 } else { 55 }), Fill(1)])
+                    .areas(area);
+            let [diagram, in_flight] = Layout::vertical([diagram_height, Fill(1)]).areas(left);
+            let [top, moves] = Layout::vertical([Length(diagram.height + 1), Fill(1)]).areas(right);
+            let [verdict, decisions] = Layout::vertical([Fill(6), Fill(5)]).areas(top);
+            vec![
+                (Panel::Diagram, diagram),
+                (Panel::InFlight, in_flight),
+                (Panel::Moves, moves),
+                (Panel::Verdict, verdict),
+                (Panel::Decisions, decisions),
+            ]
+        }
+        Tab::Lesson => {
+            let [lesson, file] = Layout::horizontal([Percentage(55), Fill(1)]).areas(area);
+            vec![(Panel::Lesson, lesson), (Panel::LabFile, file)]
+        }
+        Tab::Compare => {
+            let verdict_height = Length(if area.height >= 26 { 11 } else { 7 });
+            let [verdict, decisions, chart] =
+                Layout::vertical([verdict_height, Fill(2), Fill(3)]).areas(area);
+            let chart_panel = match is_approximate {
+                true => Panel::Spread,
+                false if snapshot.moment.curves.metrics.is_empty() => Panel::Bits,
+                false => Panel::Metrics,
+            };
+            vec![
+                (Panel::Verdict, verdict),
+                (Panel::Decisions, decisions),
+                (chart_panel, chart),
+            ]
+        }
+    }
+}
+
+/// Room for evenly spaced lanes, a ruler and the frame, in little over half of the height.
+fn diagram_height(n: usize, available: u16) -> u16 {
+    let most = available * 11 / 20;
+    let heights = [4, 3, 2, 1].map(|spacing| n.saturating_sub(1) * spacing + 4);
+    let fitting = heights.into_iter().find(|&height| height <= most.into());
+    fitting.map_or(most, |height| (height as u16).max(most.min(10)))
+}

@@ -1,0 +1,68 @@
+//! The lab's own text, and the lab as a file.
+
+use byzlab_engine::lab::{Lab, Network};
+use ratatui::text::{Line, Span};
+
+use super::Pane;
+use crate::ui::run::{Setup, Snapshot};
+use crate::ui::{text, theme};
+
+pub fn draw(pane: &mut Pane<'_, '_>, snapshot: &Snapshot) {
+    pane.paragraphs(&introduction(&snapshot.setup));
+}
+
+pub fn draw_file(pane: &mut Pane<'_, '_>, snapshot: &Snapshot) {
+    const MOST_LINES: usize = 2000;
+    let lab = Lab {
+        title: String::new(),
+        about: String::new(),
+        ..snapshot.setup.lab.clone()
+    };
+    pane.note(Span::styled("c changes it · s saves it", theme::MUTED));
+    pane.paragraphs(
+        &text::lines(&lab.to_string())
+            .take(MOST_LINES)
+            .collect::<Vec<_>>(),
+    );
+}
+
+/// What a lab is about, and what it runs.
+pub fn introduction(setup: &Setup) -> Vec<Line<'static>> {
+    let (scenario, manifest) = (&setup.scenario, &setup.scenario.protocol.manifest);
+    let mut lines: Vec<Line<'static>> = text::lines(setup.lab.about.trim()).collect();
+    lines.extend((!lines.is_empty()).then(Line::default));
+    lines.push(Line::styled(scenario.protocol.text.clone(), theme::HEADING));
+    lines.extend(text::lines(&manifest.summary));
+    lines.extend(text::lines(&manifest.citation).map(|line| line.style(theme::MUTED)));
+    lines.push(Line::default());
+    lines.push(Line::from(format!(
+        "n = {} processes, of which it is set to tolerate t = {} faulty; {} here.",
+        scenario.system.n,
+        scenario.system.t,
+        match setup.faulty.len() {
+            0 => "none is".to_owned(),
+            1 => "1 is".to_owned(),
+            several => format!("{several} are"),
+        }
+    )));
+    let timing = if setup.is_in_rounds() {
+        "in rounds"
+    } else {
+        "asynchronous"
+    };
+    lines.push(
+        format!(
+            "The network is {timing}: {}.",
+            Network::from(&scenario.network)
+        )
+        .into(),
+    );
+    let warning = |broken| {
+        Line::styled(
+            format!("{} {broken}", theme::OUTSIDE_MODEL.glyph),
+            theme::WARNING,
+        )
+    };
+    lines.extend(scenario.broken_assumptions.iter().map(warning));
+    lines
+}

@@ -1,0 +1,132 @@
+//! The processes: as a strip across the screen, and as a list to inspect them from.
+
+use byzlab_engine::simulation::Status;
+use byzlab_plugin_api::ProcessId;
+use ratatui::layout::Rect;
+use ratatui::text::{Line, Span};
+
+use super::Pane;
+use crate::ui::run::Snapshot;
+use crate::ui::text;
+use crate::ui::theme::{self, Sign};
+use crate::ui::widgets::{Canvas, Hit};
+
+/// Where processes share a cell of the strip, it shows the last of these that any of them is.
+const SIGNS: [Sign; 4] = [
+    theme::DECIDED,
+    theme::CORRECT,
+    theme::FAULTY,
+    theme::CRASHED,
+];
+
+pub fn sign(state: &Status) -> Sign {
+    match state {
+        Status { crashed: true, .. } => theme::CRASHED,
+        Status { faulty: true, .. } => theme::FAULTY,
+        Status {
+            decision: Some(_), ..
+        } => theme::DECIDED,
+        Status { .. } => theme::CORRECT,
+    }
+}
+
+fn status(state: &Status) -> String {
+    match state.decision.filter(|_| sign(state) == theme::DECIDED) {
+        Some(value) => format!("decided {}", text::real(value, 5)),
+        None => sign(state).word.to_owned(),
+    }
+}
+
+pub fn draw(pane: &mut Pane<'_, '_>, snapshot: &Snapshot) {
+    let processes = &snapshot.moment.processes;
+    let is_wide = pane.area.width >= 36;
+    let width = ProcessId::at(processes.len() - 1).to_string().len();
+    pane.list(processes.len(), |index| {
+        let (state, sign) = (&processes[index], sign(&processes[index]));
+        let words = format!(
+            "{} {:<width$} {:<14}",
+            sign.glyph,
+            ProcessId::at(index),
+            status(state)
+        );
+        let mut line = Line::from(Span::styled(
+            if is_wide {
+                words
+            } else {
+                words.trim_end().to_owned()
+            },
+            sign.style,
+        ));
+        if is_wide {
+            let input = text::real(snapshot.setup.scenario.inputs[index], 5);
+            let round = if state.halted {
+                "halted".to_owned()
+            } else {
+                format!("r{}", state.round)
+            };
+            line.push_span(Span::styled(
+                format!(" input {input}, {round}"),
+                theme::MUTED,
+            ));
+        }
+        line
+    });
+}
+
+/// Names each process if there is room, and otherwise gives each a sign and counts them.
+pub fn draw_strip(canvas: &mut Canvas<'_>, area: Rect, snapshot: &Snapshot) {
+    let processes = &snapshot.moment.processes;
+    let pitch = (usize::from(area.width) / processes.len()).min(24);
+    if pitch >= 14 {
+        for (index, state) in processes.iter().enumerate() {
+            let cells = Canvas::cells(area, index * pitch, 0, pitch - 1);
+            let words = format!(
+                "{} {} {}",
+                sign(state).glyph,
+                ProcessId::at(index),
+                status(state)
+            );
+            canvas.line(cells, 0, &Line::styled(words, sign(state).style));
+            canvas.hit(cells, Hit::Process(index));
+        }
+        return;
+    }
+    let mut counts = Line::default();
+    for wanted in SIGNS {
+        let count = processes
+            .iter()
+            .filter(|state| sign(state) == wanted)
+            .count();
+        if count > 0 {
+            counts.push_span(Span::styled(
+                format!("  {} {count} {}", wanted.glyph, wanted.word),
+                wanted.style,
+            ));
+        }
+    }
+    let area = canvas.right(area, 0, &counts);
+    let per_cell = processes.len().div_ceil(usize::from(area.width).max(1));
+    let pitch = (usize::from(area.width) / processes.len()).clamp(1, 6);
+    for (cell, group) in processes.chunks(per_cell).enumerate() {
+        let shown = SIGNS
+            .into_iter()
+            .rfind(|&wanted| group.iter().any(|state| sign(state) == wanted));
+        let shown = shown.unwrap_or(theme::CORRECT);
+        let name = if pitch == 6 {
+            format!(" {}", ProcessId::at(cell))
+        } else {
+            String::new()
+        };
+        canvas.put(
+            area,
+            cell * pitch,
+            0,
+            &format!("{}{name}", shown.glyph),
+            shown.style,
+        );
+        canvas.hit(
+            Canvas::cells(area, cell * pitch, 0, pitch),
+            Hit::Process(cell * per_cell),
+        );
+    }
+}

@@ -1,0 +1,130 @@
+//! The properties and the costs so far.
+
+use byzlab_engine::scenario::Property;
+use byzlab_plugin_api::Problem;
+use ratatui::style::Modifier;
+use ratatui::text::{Line, Span};
+
+use super::Pane;
+use crate::ui::run::{Ending, Moment, Snapshot, Standing, Verdict};
+use crate::ui::text;
+use crate::ui::theme::{self, Sign};
+
+pub fn draw(pane: &mut Pane<'_, '_>, snapshot: &Snapshot) {
+    let (moment, scenario) = (&snapshot.moment, &snapshot.setup.scenario);
+    pane.note(headline(moment));
+    let mut lines = Vec::new();
+    if let Some(Ending::Failed(reason)) = &moment.ending {
+        lines.extend(text::lines(reason).map(|line| line.style(theme::BAD)));
+    }
+    if pane.area.height >= 8 && pane.area.width >= 40 {
+        let problem = &scenario.protocol.manifest.problem;
+        lines.extend(moment.verdicts.iter().map(|verdict| {
+            Line::from(vec![
+                name(verdict),
+                Span::styled(meaning(verdict.property, problem), theme::MUTED),
+            ])
+        }));
+    } else {
+        lines.extend(
+            moment
+                .verdicts
+                .chunks(2)
+                .map(|pair| pair.iter().map(name).collect()),
+        );
+    }
+    let violations = moment
+        .verdicts
+        .iter()
+        .filter(|verdict| verdict.standing == Standing::Violated);
+    lines.extend(
+        violations
+            .filter_map(|verdict| Some(Line::styled(verdict.explanation.clone()?, theme::BAD))),
+    );
+    lines.extend(cost(moment, snapshot.setup.is_in_rounds()));
+    lines.extend(
+        moment
+            .remarks
+            .iter()
+            .map(|remark| Line::styled(remark.clone(), theme::WARNING)),
+    );
+    let warning = |broken| {
+        Line::styled(
+            format!("{} {broken}", theme::OUTSIDE_MODEL.glyph),
+            theme::WARNING,
+        )
+    };
+    lines.extend(scenario.broken_assumptions.iter().map(warning));
+    pane.paragraphs(&lines);
+}
+
+fn headline(moment: &Moment) -> Span<'static> {
+    let violated = moment
+        .verdicts
+        .iter()
+        .any(|verdict| verdict.standing == Standing::Violated);
+    let (words, style) = match moment.ending {
+        Some(Ending::Failed(_)) => ("the run failed", theme::BAD),
+        _ if violated => ("VIOLATED", theme::BAD),
+        Some(Ending::Limit(_)) => ("stopped at a limit", theme::WARNING),
+        Some(Ending::Finished) => ("every property holds", theme::HOLDS.style),
+        None => return Span::styled("no violation so far", theme::MUTED),
+    };
+    Span::styled(format!(" {words} "), style.add_modifier(Modifier::REVERSED))
+}
+
+fn name(verdict: &Verdict) -> Span<'static> {
+    let sign: Sign = match verdict.standing {
+        Standing::Open => Sign {
+            style: theme::PLAIN,
+            ..theme::OPEN
+        },
+        Standing::Holds => theme::HOLDS,
+        Standing::Violated => theme::VIOLATED,
+        Standing::Unknown => theme::UNKNOWN,
+    };
+    Span::styled(
+        format!("{} {:<12}", sign.glyph, verdict.property),
+        sign.style,
+    )
+}
+
+/// Of correct processes, throughout.
+fn meaning(property: Property, problem: &Problem) -> &'static str {
+    match (property, problem) {
+        (Property::Agreement, Problem::Approximate { .. }) => "decisions lie within ε",
+        (Property::Agreement, _) => "all decide alike",
+        (Property::Validity, Problem::Approximate { .. }) => "within the inputs' range",
+        (Property::Validity, Problem::Consensus) => "the decision is an input",
+        (Property::Validity, Problem::Broadcast { .. }) => "it is the sender's value",
+        (Property::Termination, Problem::Broadcast { .. }) => "all deliver, or none",
+        (Property::Termination, _) => "all decide in the end",
+        (Property::Accuracy, _) => "no false accusation",
+        (Property::Refinement, _) => "a legal run of its source",
+    }
+}
+
+fn cost(moment: &Moment, is_in_rounds: bool) -> [Line<'static>; 2] {
+    let cost = &moment.cost;
+    let time = if is_in_rounds {
+        String::new()
+    } else {
+        format!(" · time {:.2}", moment.time)
+    };
+    [
+        format!(
+            "{} · {}",
+            text::counted(cost.messages, "message"),
+            text::counted(cost.bits, "bit")
+        )
+        .into(),
+        Line::styled(
+            format!(
+                "round {}{time} · longest {}",
+                moment.round,
+                text::counted(cost.largest_message_bits, "bit")
+            ),
+            theme::MUTED,
+        ),
+    ]
+}

@@ -1,0 +1,264 @@
+//! Turns a simulation into what the panels show of it.
+
+use std::collections::BTreeMap;
+
+use byzlab_engine::report::{self, Report};
+use byzlab_engine::simulation::{Simulation, Status};
+use byzlab_plugin_api::{Problem, ProcessId, ProcessSet, Round, host};
+
+use super::history::Contents;
+use super::player::Player;
+use super::snapshot::{Curves, Decision};
+use super::{Charge, Ending, Fate, Letter, Moment, Proof, Query, Setup, Standing, Verdict};
+
+/// So many messages in flight are looked at, and so many of those are listed.
+const MOST_COUNTED: usize = 50_000;
+const MOST_LISTED: usize = 2_000;
+const MOST_GROUPS: usize = 500;
+
+pub fn of(player: &Player, setup: &Setup, query: &Query) -> Moment {
+    let (simulation, ending) = (&player.simulation, player.ending().cloned());
+    let report = simulation.report();
+    let (in_flight, in_flight_count) = if ending.is_none() {
+        in_flight(simulation, setup)
+    } else {
+        Default::default()
+    };
+    let inspected = query
+        .inspected
+        .filter(|&process| setup.scenario.system.contains(process));
+    let describe = |process| {
+        host::catch(|| simulation.describe(process)).map_err(|failure| failure.to_string())
+    };
+    Moment {
+        step: simulation.steps(),
+        time: simulation.time(),
+        round: simulation.round(),
+        processes: setup
+            .scenario
+            .system
+            .processes()
+            .map(|process| simulation.status(process))
+            .collect(),
+        verdicts: verdicts(&report),
+        remarks: if report.end.is_some() {
+            remarks(&report, setup)
+        } else {
+            Vec::new()
+        },
+        decisions: decisions(&report),
+        charges: charges(&report),
+        accused: report.accused(),
+        cost: report.cost,
+        curves: curves(player, &report, setup),
+        entries: query.filter.apply(
+            player.history.entries.iter(),
+            &setup.scenario.protocol.instance,
+        ),
+        filter: query.filter.clone(),
+        is_abridged: player.history.is_abridged,
+        in_flight,
+        in_flight_count,
+        inspected: inspected.map(|process| (process, describe(process))),
+        ending,
+    }
+}
+
+/// For a run of which nothing is left to show.
+pub fn failed(setup: &Setup, reason: String) -> Moment {
+    let status = |process| Status {
+        faulty: setup.faulty.contains(process),
+        crashed: false,
+        halted: false,
+        round: Round(0),
+        decision: None,
+        estimate: None,
+    };
+    Moment {
+        ending: Some(Ending::Failed(reason)),
+        processes: setup.scenario.system.processes().map(status).collect(),
+        accused: ProcessSet::new(),
+        ..Moment::default()
+    }
+}
+
+/// The faulty senders' come first, since those are the ones to play with.
+fn in_flight(simulation: &Simulation, setup: &Setup) -> (Vec<Letter>, Option<u64>) {
+    let mut pending: Vec<_> = simulation.pending().take(MOST_COUNTED).collect();
+    let count = (pending.len() < MOST_COUNTED).then_some(pending.len() as u64);
+    pending.sort_unstable_by_key(|message| {
+        // An edited message has a new id, and in rounds it keeps its place all the same.
+        let order = if setup.is_in_rounds() {
+            message.from.0.into()
+        } else {
+            message.id
+        };
+        (
+            !setup.faulty.contains(message.from),
+            order,
+            message.to,
+            message.id,
+        )
+    });
+    let mut contents = Contents::default();
+    let letters = pending.iter().take(MOST_LISTED).map(|message| Letter {
+        id: message.id,
+        from: message.from,
+        to: message.to,
+        round: message.round,
+        sent_at: None,
+        fate: if message.held {
+            Fate::Held
+        } else {
+            Fate::InFlight
+        },
+        content: contents.share(message.id, message.bytes, message.forgery),
+    });
+    (letters.collect(), count)
+}
+
+fn verdicts(report: &Report) -> Vec<Verdict> {
+    let verdict = |(&property, verdict): (&_, &report::Verdict)| Verdict {
+        property,
+        standing: match verdict {
+            report::Verdict::Holds => Standing::Holds,
+            report::Verdict::Violated => Standing::Violated,
+            report::Verdict::Unknown if report.end.is_none() => Standing::Open,
+            report::Verdict::Unknown => Standing::Unknown,
+        },
+        explanation: report.explanations.get(&property).cloned(),
+    };
+    report.properties.iter().map(verdict).collect()
+}
+
+fn remarks(report: &Report, setup: &Setup) -> Vec<String> {
+    const MOST_WAITING: usize = 8;
+    let unmet = report
+        .expectations
+        .iter()
+        .filter(|checked| checked.met == Some(false) && !checked.implied);
+    let unmet = unmet.map(|checked| {
+        format!(
+            "The lab expects {}, but {}.",
+            checked.expected, checked.found
+        )
+    });
+    let waiting = report.waiting.iter().take(MOST_WAITING);
+    let waiting = waiting.filter_map(|stuck| {
+        Some(format!(
+            "{} waits for {}.",
+            stuck.process,
+            stuck.waiting_for.as_ref()?
+        ))
+    });
+    let warnings = report
+        .warnings
+        .iter()
+        .filter(|warning| !setup.scenario.broken_assumptions.contains(warning));
+    warnings.cloned().chain(unmet).chain(waiting).collect()
+}
+
+fn decisions(report: &Report) -> Vec<Decision> {
+    let mut sorted: Vec<&report::Decision> = report.decisions.iter().collect();
+    sorted.sort_by(|a, b| a.sender.cmp(&b.sender).then(a.value.total_cmp(&b.value)));
+    let groups = sorted
+        .chunk_by(|a, b| (a.sender, a.value) == (b.sender, b.value))
+        .take(MOST_GROUPS);
+    groups
+        .map(|group| Decision {
+            value: group[0].value,
+            sender: group[0].sender,
+            by: group.iter().map(|decision| decision.process).collect(),
+            last_round: group
+                .iter()
+                .map(|decision| decision.round)
+                .max()
+                .unwrap_or_default(),
+        })
+        .collect()
+}
+
+fn charges(report: &Report) -> Vec<Charge> {
+    let mut groups: BTreeMap<(ProcessId, &str), Vec<&report::Charge>> = BTreeMap::new();
+    for charge in &report.accusations {
+        groups
+            .entry((charge.accused, &charge.kind))
+            .or_default()
+            .push(charge);
+    }
+    let summarise = |group: Vec<&report::Charge>| {
+        let report::Charge {
+            by,
+            accused,
+            round,
+            step,
+            ..
+        } = *group[0];
+        Charge {
+            kind: group[0].kind.clone(),
+            by: group
+                .iter()
+                .map(|charge| charge.by)
+                .collect::<ProcessSet>()
+                .iter()
+                .collect(),
+            evidence: group[0].evidence.clone(),
+            proof: Proof {
+                by,
+                accused,
+                round,
+                exhibits: group[0].exhibits.clone(),
+            },
+            step,
+        }
+    };
+    groups
+        .into_values()
+        .take(MOST_GROUPS)
+        .map(summarise)
+        .collect()
+}
+
+fn curves(player: &Player, report: &Report, setup: &Setup) -> Curves {
+    let so_far = |trace: &Vec<(u64, Round, f64)>| {
+        let past = trace.iter().take_while(|(step, ..)| *step <= player.step());
+        past.map(|&(_, round, value)| (f64::from(round.0), value))
+            .collect()
+    };
+    let metric = |(name, figures): (&String, &Vec<report::Number>)| {
+        (
+            name.clone(),
+            figures.iter().map(|figure| figure.0).collect(),
+        )
+    };
+    Curves {
+        values: player.scout.traces.values().map(so_far).collect(),
+        bound: bound(
+            setup,
+            report.spread.first().copied(),
+            player.scout.outline.rounds.len(),
+        )
+        .unwrap_or_default(),
+        spread: report.spread.clone(),
+        bits: report
+            .bits_by_round
+            .iter()
+            .map(|&bits| bits as f64)
+            .collect(),
+        metrics: report.metrics.iter().map(metric).collect(),
+    }
+}
+
+/// It stops at ε, where processes may stop too.
+fn bound(setup: &Setup, first_spread: Option<f64>, rounds: usize) -> Option<Vec<f64>> {
+    let (manifest, system) = (&setup.scenario.protocol.manifest, setup.scenario.system);
+    let Problem::Approximate { epsilon } = manifest.problem else {
+        return None;
+    };
+    let (convergence, mut bound) = (manifest.convergence?, vec![first_spread?]);
+    for round in 1..=rounds {
+        let last = bound[round - 1];
+        bound.push((last / convergence.rate(system, Round(round as u32))).max(epsilon.min(last)));
+    }
+    Some(bound)
+}

@@ -1,0 +1,1 @@
+//! The UI, driven without a terminal.

@@ -1,0 +1,150 @@
+//! Numbers, lists and paragraphs, fitted for a reader.
+
+use byzlab_plugin_api::ProcessId;
+use ratatui::text::{Line, Span};
+use unicode_width::{UnicodeWidthChar, UnicodeWidthStr};
+
+/// `1,234,567`.
+pub fn count(number: u64) -> String {
+    let digits = number.to_string();
+    let mut text = String::new();
+    for (index, digit) in digits.chars().enumerate() {
+        if index > 0 && (digits.len() - index).is_multiple_of(3) {
+            text.push(',');
+        }
+        text.push(digit);
+    }
+    text
+}
+
+/// `1 message`, `2 messages`.
+pub fn counted(number: u64, noun: &str) -> String {
+    format!(
+        "{} {noun}{}",
+        count(number),
+        if number == 1 { "" } else { "s" }
+    )
+}
+
+/// A real number, rounded to at most `digits` significant digits.
+pub fn real(value: f64, digits: usize) -> String {
+    let scientific = format!("{value:.*e}", digits.saturating_sub(1));
+    let rounded: f64 = scientific.parse().unwrap_or(value);
+    if rounded == 0.0 || (1e-4..1e9).contains(&rounded.abs()) {
+        rounded.to_string()
+    } else {
+        format!("{rounded:e}")
+    }
+}
+
+/// Ascending processes, with long runs shortened: `p0 p1 p4–p9`.
+pub fn processes(members: &[ProcessId]) -> String {
+    const MOST_RUNS: usize = 12;
+    let runs = members.chunk_by(|a, b| a.0 + 1 == b.0);
+    let mut words: Vec<String> = runs
+        .take(MOST_RUNS + 1)
+        .map(|run| match run {
+            [first, _, _, .., last] => format!("{first}–{last}"),
+            _ => run
+                .iter()
+                .map(ProcessId::to_string)
+                .collect::<Vec<_>>()
+                .join(" "),
+        })
+        .collect();
+    if words.len() > MOST_RUNS {
+        words[MOST_RUNS] = format!("… ({} in all)", count(members.len() as u64));
+    }
+    words.join(" ")
+}
+
+/// The start of `text`, in at most `width` columns, with `…` if it was cut.
+pub fn cut(text: &str, width: usize) -> String {
+    if text.width() <= width {
+        return text.to_owned();
+    }
+    let mut used = 1;
+    let fits = |c: &char| {
+        used += c.width().unwrap_or(0);
+        used <= width
+    };
+    text.chars()
+        .take_while(fits)
+        .chain((width > 0).then_some('…'))
+        .collect()
+}
+
+/// Breaks a line at spaces, and a word only if it is too long. Later rows keep its indent.
+pub fn wrap(line: &Line<'_>, width: usize) -> Vec<Line<'static>> {
+    let width = width.max(1);
+    let start = line.spans.first().map_or("", |span| &span.content);
+    let indent = (start.len() - start.trim_start_matches(' ').len()).min(width / 2);
+    let mut rows = Vec::new();
+    let mut row = Line::default();
+    let mut used = 0;
+    for span in &line.spans {
+        let style = line.style.patch(span.style);
+        for word in span
+            .content
+            .split_inclusive(' ')
+            .flat_map(|word| pieces(word, width - indent))
+        {
+            if used > indent && used + word.trim_end().width() > width {
+                rows.push(std::mem::replace(&mut row, Line::from(" ".repeat(indent))));
+                used = indent;
+            }
+            let shown = if used + word.width() > width {
+                word.trim_end()
+            } else {
+                word
+            };
+            row.push_span(Span::styled(shown.to_owned(), style));
+            used += word.width();
+        }
+    }
+    rows.push(row);
+    rows
+}
+
+fn pieces(mut word: &str, width: usize) -> impl Iterator<Item = &str> {
+    std::iter::from_fn(move || {
+        let mut used = 0;
+        let overflow = word.char_indices().find(|&(index, c)| {
+            used += c.width().unwrap_or(0);
+            index > 0 && c != ' ' && used > width
+        });
+        let (piece, rest) = word.split_at(overflow.map_or(word.len(), |(index, _)| index));
+        word = rest;
+        (!piece.is_empty()).then_some(piece)
+    })
+}
+
+/// A line for each line of `text`.
+pub fn lines(text: &str) -> impl Iterator<Item = Line<'static>> {
+    text.lines().map(|line| Line::from(line.to_owned()))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn numbers_read_well() {
+        assert_eq!(count(84_312_048), "84,312,048");
+        assert_eq!(
+            [0.1 + 0.2, 1.0, 2.5e-7, -1e300].map(|value| real(value, 6)),
+            ["0.3", "1", "2.5e-7", "-1e300"]
+        );
+        assert_eq!(processes(&[0, 1, 4, 5, 6, 7].map(ProcessId)), "p0 p1 p4–p7");
+    }
+
+    #[test]
+    fn wrapping_keeps_every_word_within_the_width() {
+        let rows = wrap(&Line::from("  one two 三三三三三三 four"), 10);
+        let rows: Vec<String> = rows
+            .iter()
+            .map(|row| row.to_string().trim_end().to_owned())
+            .collect();
+        assert_eq!(rows, ["  one two", "  三三三三", "  三三", "  four"]);
+    }
+}
