@@ -5,7 +5,7 @@ use byzlab_plugin_api::prelude::*;
 use byzlab_plugin_api::text::{self, Nested};
 use byzlab_plugin_parts::broadcast::Level;
 use byzlab_plugin_parts::width;
-use serde::{Deserialize, Serialize};
+use serde::{Deserialize, Serialize, Serializer};
 
 use super::Primitive;
 
@@ -54,10 +54,21 @@ struct Fields {
     level: Option<Level>,
     #[serde(skip_serializing_if = "Option::is_none")]
     input: Option<Real>,
-    #[serde(skip_serializing_if = "Option::is_none")]
+    #[serde(
+        skip_serializing_if = "Option::is_none",
+        serialize_with = "without_some"
+    )]
     state: Option<Nested>,
     #[serde(skip_serializing_if = "Option::is_none")]
     heard: Option<ProcessSet>,
+}
+
+/// RON leaves out `Some` everywhere but around a nested text.
+fn without_some<S: Serializer>(state: &Option<Nested>, serializer: S) -> Result<S::Ok, S::Error> {
+    match state {
+        Some(state) => state.serialize(serializer),
+        None => serializer.serialize_none(),
+    }
 }
 
 impl Message {
