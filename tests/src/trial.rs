@@ -190,7 +190,10 @@ impl Draw<'_> {
         let t = self.system.t;
         let mut networks = vec![("Lockstep".to_owned(), t)];
         if self.manifest.shape != Shape::Rounds {
-            networks.extend(["Random", "Shuffle", "Camps"].map(|name| (name.to_owned(), t)));
+            networks.extend(
+                ["Random", "Shuffle", "Camps", "Timely(after: 12)"]
+                    .map(|name| (name.to_owned(), t)),
+            );
             networks.push((format!("Slow({:?})", self.processes()), t));
             networks.push((
                 format!("Partition(groups: [{:?}], until: 5)", self.processes()),

@@ -53,7 +53,13 @@ impl Random {
     /// A number in `0..bound`, or 0 if that is empty.
     #[inline]
     pub fn below(&mut self, bound: usize) -> usize {
-        ((u128::from(self.bits()) * bound as u128) >> 64) as usize
+        self.up_to(bound as u64) as usize
+    }
+
+    /// As [`below`](Self::below), for bounds that may not fit a `usize`.
+    #[inline]
+    pub(crate) fn up_to(&mut self, bound: u64) -> u64 {
+        ((u128::from(self.bits()) * u128::from(bound)) >> 64) as u64
     }
 
     /// A number in [0, 1).

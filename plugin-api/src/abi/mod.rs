@@ -13,6 +13,7 @@
 mod data;
 pub mod extensions;
 mod tables;
+pub mod timers;
 
 pub use data::*;
 pub use tables::*;

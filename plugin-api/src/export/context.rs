@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use crate::abi::timers::{HOST_EXTENSION_TIMERS, TimersExtension};
 use crate::abi::{self, Bytes};
 use crate::host::{Captured, Effects, Failure, Incoming};
 use crate::{Accusation, ProcessId, Round, StateMachine, wire};
@@ -134,6 +135,29 @@ impl<'a, M: StateMachine> Context<'a, M> {
     pub fn coin(&self, process: ProcessId, round: Round) -> u64 {
         // SAFETY: the context is live.
         unsafe { (self.host.coin)(self.raw.state, process.0, round.0) }
+    }
+
+    /// In a Reactive protocol, starts the timer `tag`, or starts it afresh. `delay` is above 0, and
+    /// a timely message takes at most 1. Declare [`uses_timers`](crate::Manifest::uses_timers).
+    pub fn set_timer(&mut self, tag: u32, delay: f64) {
+        // SAFETY: the context is live.
+        unsafe { (self.timers().set)(self.raw.state, tag, delay) }
+    }
+
+    /// Stops the timer `tag`, if it is running.
+    pub fn cancel_timer(&mut self, tag: u32) {
+        // SAFETY: the context is live.
+        unsafe { (self.timers().cancel)(self.raw.state, tag) }
+    }
+
+    fn timers(&self) -> &TimersExtension {
+        // SAFETY: the context is live, and the name stands for this layout.
+        let timers = unsafe {
+            (self.host.extension)(self.raw.state, Bytes::new(HOST_EXTENSION_TIMERS))
+                .cast::<TimersExtension>()
+                .as_ref()
+        };
+        timers.unwrap_or_else(|| Failure::new("the host", "it has no timers here").raise())
     }
 
     /// Runs a step of another protocol's process, and returns what it did instead of doing it.

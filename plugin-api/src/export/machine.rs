@@ -4,6 +4,7 @@ use std::ffi::c_void;
 
 use super::guard::guard;
 use super::{Context, extensions, into_handle};
+use crate::abi::timers::{EXTENSION_TIMEOUT, TimeoutExtension};
 use crate::abi::{self, Bytes, Sink, Status};
 use crate::host::Incoming;
 use crate::{Inbox, ProcessId, Reactive, Round, Rounds, StateMachine, wire};
@@ -38,7 +39,7 @@ pub(crate) fn rounds<M: Rounds>(machine: M) -> abi::Instance {
 pub(crate) fn reactive<M: Reactive>(machine: M) -> abi::Instance {
     let table = const {
         &abi::InstanceTable {
-            extension: Some(extensions::of_machine::<M>),
+            extension: Some(extension_of_reactive::<M>),
             start: Some(start::<M>),
             deliver: Some(deliver::<M>),
             ..machine_table::<M>(abi::SHAPE_REACTIVE)
@@ -198,6 +199,45 @@ unsafe extern "C" fn deliver<M: Reactive>(
                 Some(message) => machine.deliver(process, ProcessId(from), message, context),
                 None => machine.malformed(process, ProcessId(from), context),
             },
+        )
+    }
+}
+
+unsafe extern "C" fn extension_of_reactive<M: Reactive>(
+    instance: *const c_void,
+    name: Bytes,
+) -> *const c_void {
+    // SAFETY: the ABI's contract.
+    unsafe {
+        if name.text() == EXTENSION_TIMEOUT {
+            extensions::erase(
+                const {
+                    &TimeoutExtension {
+                        timeout: Some(timeout::<M>),
+                    }
+                },
+            )
+        } else {
+            extensions::of_machine::<M>(instance, name)
+        }
+    }
+}
+
+unsafe extern "C" fn timeout<M: Reactive>(
+    instance: *const c_void,
+    process: *mut c_void,
+    context: *const abi::Context,
+    tag: u32,
+    out: *const Sink,
+) -> Status {
+    // SAFETY: the ABI's contract.
+    unsafe {
+        handle::<M>(
+            instance,
+            process,
+            context,
+            out,
+            |machine, process, context| machine.timeout(process, tag, context),
         )
     }
 }

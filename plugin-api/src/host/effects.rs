@@ -6,6 +6,7 @@ use std::ptr;
 
 use super::Incoming;
 use super::call::printable;
+use crate::abi::timers::{HOST_EXTENSION_TIMERS, TimersExtension};
 use crate::abi::{self, Bytes, Status};
 use crate::{Accusation, Payload, ProcessId, Round, System};
 
@@ -32,6 +33,14 @@ pub trait Effects {
     fn log(&mut self, line: &str);
     /// Supplies the coins of a process and round.
     fn coin(&mut self, process: ProcessId, round: Round) -> u64;
+
+    /// Whether the process may set timers.
+    fn has_timers(&self) -> bool {
+        false
+    }
+
+    /// Starts a timer afresh or, with no delay, stops it.
+    fn set_timer(&mut self, _tag: u32, _delay: Option<f64>) {}
 }
 
 /// Lends `effects` to a plugin for the length of `call`.
@@ -45,7 +54,7 @@ pub(super) fn with_context<E: Effects + ?Sized>(
     let host = const {
         &abi::HostTable {
             size: size_of::<abi::HostTable>(),
-            extension,
+            extension: extension::<E>,
             send: send::<E>,
             decide: decide::<E>,
             halt: halt::<E>,
@@ -73,8 +82,34 @@ unsafe fn effects<'a, E: ?Sized>(state: *mut c_void) -> &'a mut E {
     unsafe { &mut **state.cast::<&mut E>() }
 }
 
-unsafe extern "C" fn extension(_: *mut c_void, _: Bytes) -> *const c_void {
-    ptr::null()
+unsafe extern "C" fn extension<E: Effects + ?Sized>(
+    state: *mut c_void,
+    name: Bytes,
+) -> *const c_void {
+    // SAFETY: the ABI's contract.
+    if unsafe { name.text() == HOST_EXTENSION_TIMERS && effects::<E>(state).has_timers() } {
+        ptr::from_ref(
+            const {
+                &TimersExtension {
+                    set: set_timer::<E>,
+                    cancel: cancel_timer::<E>,
+                }
+            },
+        )
+        .cast()
+    } else {
+        ptr::null()
+    }
+}
+
+unsafe extern "C" fn set_timer<E: Effects + ?Sized>(state: *mut c_void, tag: u32, delay: f64) {
+    // SAFETY: the ABI's contract.
+    unsafe { effects::<E>(state).set_timer(tag, Some(delay)) }
+}
+
+unsafe extern "C" fn cancel_timer<E: Effects + ?Sized>(state: *mut c_void, tag: u32) {
+    // SAFETY: the ABI's contract.
+    unsafe { effects::<E>(state).set_timer(tag, None) }
 }
 
 unsafe extern "C" fn send<E: Effects + ?Sized>(

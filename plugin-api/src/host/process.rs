@@ -9,6 +9,7 @@ use super::call::{Output, demand, printable, read_json, release, required};
 use super::effects::with_context;
 use super::{Effects, Incoming, Instance};
 use crate::abi::extensions::{self as ext, AttackExtension, InspectExtension};
+use crate::abi::timers::{EXTENSION_TIMEOUT, TimeoutExtension};
 use crate::abi::{self, Bytes, Sink, Status};
 use crate::{Payload, ProcessId, Round, View};
 
@@ -119,6 +120,24 @@ impl Process {
         // SAFETY: the ABI's contract.
         self.step(effects, |instance, process, context, out| unsafe {
             deliver(instance, process, context, from.0, Bytes::new(message), out)
+        });
+    }
+
+    /// Reactive: tells it that its timer `tag` has run out.
+    pub fn timeout<E: Effects + ?Sized>(&mut self, tag: u32, effects: &mut E) {
+        // SAFETY: the name stands for this layout.
+        let extension = unsafe {
+            self.instance
+                .extension::<TimeoutExtension>(EXTENSION_TIMEOUT)
+        };
+        let timeout = required(
+            self.instance.name(),
+            extension.and_then(|table| table.timeout),
+            "timeout",
+        );
+        // SAFETY: the ABI's contract.
+        self.step(effects, |instance, process, context, out| unsafe {
+            timeout(instance, process, context, tag, out)
         });
     }
 

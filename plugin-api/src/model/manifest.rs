@@ -40,6 +40,9 @@ pub struct Manifest {
     /// It flips coins.
     #[serde(default)]
     pub uses_coins: bool,
+    /// It sets timers.
+    #[serde(default)]
+    pub uses_timers: bool,
     /// Its processes can rejoin, so that t bounds the faults at a time and not over the run.
     #[serde(default)]
     pub recovers: bool,
@@ -72,6 +75,7 @@ impl Manifest {
             runs_forever: false,
             tolerates_loss: false,
             uses_coins: false,
+            uses_timers: false,
             recovers: false,
             convergence: None,
             caveats: Vec::new(),

@@ -120,6 +120,9 @@ pub trait Reactive: StateMachine {
         context: &mut Context<'_, Self>,
     );
 
+    /// Takes the step for which the timer `tag` has run out; see [`Context::set_timer`].
+    fn timeout(&self, _process: &mut Self::Process, _tag: u32, _context: &mut Context<'_, Self>) {}
+
     /// Takes bytes that are no message, which only a faulty process sends.
     fn malformed(
         &self,

@@ -3,6 +3,7 @@
 mod ben_or;
 mod crash_approx;
 mod flood_set;
+mod paxos;
 
 use byzlab_plugin_api::Plugin;
 
@@ -12,4 +13,5 @@ pub fn plugin() -> Plugin {
         .standard::<crash_approx::CrashApprox>()
         .rounds::<flood_set::FloodSet>()
         .rounds::<ben_or::BenOr>()
+        .reactive::<paxos::Paxos>()
 }

@@ -45,6 +45,7 @@ impl Copy {
         self.round = stimulus.synchronous_round().unwrap_or(self.round);
         match stimulus {
             Stimulus::Message { from, voice, .. } if !self.hears(from == me, voice) => {}
+            Stimulus::Timeout { voice, .. } if voice != self.voice => {}
             Stimulus::Receive {
                 round,
                 inbox,
@@ -116,13 +117,16 @@ impl Copy {
         if self.halted {
             return;
         }
-        let earlier_notes = outbox.notes.len();
+        let (earlier_notes, earlier_timers) = (outbox.notes.len(), outbox.timers.len());
         stimulus.apply(&mut self.process, &mut self.round, outbox);
         self.halted = outbox.notes[earlier_notes..]
             .iter()
             .any(|(_, note)| matches!(note, Note::Halted));
         if self.voice != Voice::Own {
             outbox.notes.truncate(earlier_notes);
+        }
+        for timer in &mut outbox.timers[earlier_timers..] {
+            timer.voice = self.voice;
         }
         for mut message in outbox.sends.drain(..) {
             if message.to.contains(&me.0) && is_muted(message.round) {

@@ -41,7 +41,7 @@ impl Memory {
                     self.keep(message.bytes(), random);
                 }
             }
-            Stimulus::Start | Stimulus::Send { .. } => {}
+            Stimulus::Start | Stimulus::Timeout { .. } | Stimulus::Send { .. } => {}
         }
     }
 

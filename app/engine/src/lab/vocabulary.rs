@@ -82,6 +82,7 @@ words! {
         Shuffle,
         Camps,
         Slow(list_of_processes: Vec<u32>),
+        Timely { after: f64 },
         Partition { groups: Vec<Vec<u32>>, until: f64 },
         Mobile(senders: u32),
         Lossy(messages: u32),

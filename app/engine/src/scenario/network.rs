@@ -24,6 +24,11 @@ pub enum Timing {
     Camps,
     /// 1 from these processes, and 1/8 from the rest.
     Slow(ProcessSet),
+    /// Like `Random` from `after` on. Before that, half of the messages may take until `after` + 1.
+    Timely {
+        /// When the network turns timely.
+        after: f64,
+    },
     /// Like `Random`, but messages between groups set out no earlier than `until`.
     Partition {
         /// The groups. Processes in none form one more.

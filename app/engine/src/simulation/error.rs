@@ -60,6 +60,7 @@ pub(crate) enum Handler {
     Spawn,
     Start,
     Deliver { from: ProcessId },
+    Timeout(u32),
     Send(Round),
     Receive(Round),
 }
@@ -71,6 +72,7 @@ impl fmt::Display for Activity {
             Handler::Spawn => write!(f, "while being created"),
             Handler::Start => write!(f, "while starting"),
             Handler::Deliver { from } => write!(f, "on a message from {from}"),
+            Handler::Timeout(tag) => write!(f, "when its timer {tag} ran out"),
             Handler::Send(round) => write!(f, "while sending round {round}"),
             Handler::Receive(round) => write!(f, "while receiving round {round}"),
         }

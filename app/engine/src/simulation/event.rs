@@ -81,6 +81,8 @@ pub enum EventKind<'a> {
         by: ProcessId,
         accusation: &'a Accusation,
     },
+    /// A timer of a process ran out.
+    TimedOut { process: ProcessId, tag: u32 },
     /// A faulty process stopped.
     Crashed { process: ProcessId },
     /// A process came back after a window of faults.

@@ -204,7 +204,7 @@ impl Simulation {
     /// Whether the network has no step left to take.
     fn is_stopped(&self) -> bool {
         self.is_over()
-            || matches!(&self.driver, Driver::Asynchronous(network) if network.is_quiet())
+            || matches!(&self.driver, Driver::Asynchronous(network) if network.is_quiet(&self.world))
     }
 
     fn just_sent(&self) -> Option<Round> {

@@ -7,7 +7,7 @@ use byzlab_plugin_api::{Accusation, Payload, ProcessId, Round};
 
 use super::event::Forgery;
 use crate::random::{Random, Stream};
-use crate::scenario::Scenario;
+use crate::scenario::{Network, Scenario};
 
 /// More effects than this in one handler are taken for an endless loop.
 const MOST_EFFECTS: usize = 1 << 20;
@@ -25,7 +25,7 @@ pub(crate) struct Outgoing {
 }
 
 /// Which of a faulty process's copies speaks, so that the right copy hears it.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Voice {
     /// The process itself.
     Own,
@@ -81,6 +81,14 @@ impl Outgoing {
     }
 }
 
+/// A timer that a process has started or, with no delay, stopped.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct TimerOrder {
+    pub(crate) tag: u32,
+    pub(crate) delay: Option<f64>,
+    pub(crate) voice: Voice,
+}
+
 /// Something that a process did, other than send.
 #[derive(Clone, Debug)]
 pub(crate) enum Note {
@@ -100,6 +108,7 @@ pub(crate) enum Note {
 #[derive(Clone, Debug)]
 pub(crate) struct Outbox {
     pub(crate) sends: Vec<Outgoing>,
+    pub(crate) timers: Vec<TimerOrder>,
     /// Each with the round that the process was in.
     pub(crate) notes: Vec<(Round, Note)>,
     /// The round that the running process is in.
@@ -108,6 +117,7 @@ pub(crate) struct Outbox {
     pub(crate) may_send: bool,
     /// The first thing that the process did and may not do.
     pub(crate) offence: Option<String>,
+    has_timers: bool,
     sent_bytes: u64,
     most_bytes: u64,
     n: usize,
@@ -118,6 +128,8 @@ impl Outbox {
     pub(crate) fn new(scenario: &Scenario) -> Self {
         Self {
             sends: Vec::new(),
+            timers: Vec::new(),
+            has_timers: matches!(scenario.network, Network::Asynchronous(_)),
             notes: Vec::new(),
             round: Round::FIRST,
             may_send: true,
@@ -223,6 +235,26 @@ impl Effects for Outbox {
 
     fn coin(&mut self, process: ProcessId, round: Round) -> u64 {
         coin(self.seed, process, round)
+    }
+
+    fn has_timers(&self) -> bool {
+        self.has_timers
+    }
+
+    fn set_timer(&mut self, tag: u32, delay: Option<f64>) {
+        match delay {
+            Some(delay) if delay.is_nan() || delay <= 0.0 => {
+                self.object(format!("it set a timer for {delay}; a delay is above 0"))
+            }
+            _ if self.timers.len() >= MOST_EFFECTS => {
+                self.object("it sets timers without end".to_owned())
+            }
+            _ => self.timers.push(TimerOrder {
+                tag,
+                delay,
+                voice: Voice::Own,
+            }),
+        }
     }
 }
 

@@ -14,6 +14,10 @@ pub(crate) enum Stimulus<'a> {
         bytes: &'a [u8],
         voice: Voice,
     },
+    Timeout {
+        tag: u32,
+        voice: Voice,
+    },
     /// `overheard` is what the correct processes send this one; only an attacker is shown it.
     Send {
         round: Round,
@@ -36,6 +40,7 @@ impl Stimulus<'_> {
         match self {
             Self::Start => process.start(outbox),
             Self::Message { from, bytes, .. } => process.deliver(from, bytes, outbox),
+            Self::Timeout { tag, .. } => process.timeout(tag, outbox),
             Self::Send { round, .. } => process.send(round, outbox),
             Self::Receive { round, inbox, .. } => {
                 outbox.may_send = false;
@@ -49,7 +54,7 @@ impl Stimulus<'_> {
     #[inline]
     pub(crate) fn synchronous_round(self) -> Option<Round> {
         match self {
-            Self::Start | Self::Message { .. } => None,
+            Self::Start | Self::Message { .. } | Self::Timeout { .. } => None,
             Self::Send { round, .. } | Self::Receive { round, .. } => Some(round),
         }
     }
@@ -58,6 +63,7 @@ impl Stimulus<'_> {
     pub(crate) fn handler(self) -> Handler {
         match self {
             Self::Start => Handler::Start,
+            Self::Timeout { tag, .. } => Handler::Timeout(tag),
             Self::Message { from, .. } => Handler::Deliver { from },
             Self::Send { round, .. } => Handler::Send(round),
             Self::Receive { round, .. } => Handler::Receive(round),

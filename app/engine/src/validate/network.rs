@@ -41,6 +41,9 @@ pub(super) fn network(
         lab::Network::Random => Network::Asynchronous(Timing::Random),
         lab::Network::Shuffle => Network::Asynchronous(Timing::Shuffle),
         lab::Network::Camps => Network::Asynchronous(Timing::Camps),
+        lab::Network::Timely { after } => Network::Asynchronous(Timing::Timely {
+            after: time(*after, at.at("after"))?,
+        }),
         lab::Network::Slow(ids) => {
             Network::Asynchronous(Timing::Slow(processes::set(ids, at.item(0), system)?))
         }
@@ -56,7 +59,7 @@ pub(super) fn network(
             .help("choose Lockstep, Mobile(m) or Lossy(m)")),
         (Network::Rounds(_), Shape::Reactive) => Err(at
             .error(format!("{name} is asynchronous, and {} is a network of synchronous rounds", network_name(stated)))
-            .help("choose Random, Lockstep, Shuffle, Camps, Slow([…]) or Partition(groups: […], until: …)")),
+            .help("choose Random, Lockstep, Shuffle, Camps, Slow([…]), Timely(after: …) or Partition(groups: […], until: …)")),
         _ => Ok(network),
     }
 }

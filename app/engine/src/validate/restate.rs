@@ -149,6 +149,7 @@ impl From<&Network> for lab::Network {
             Network::Asynchronous(Timing::Random) => Self::Random,
             Network::Asynchronous(Timing::Shuffle) => Self::Shuffle,
             Network::Asynchronous(Timing::Camps) => Self::Camps,
+            Network::Asynchronous(Timing::Timely { after }) => Self::Timely { after: *after },
             Network::Asynchronous(Timing::Slow(slow)) => Self::Slow(ids(slow)),
             Network::Asynchronous(Timing::Partition { groups, until }) => Self::Partition {
                 groups: groups.iter().map(ids).collect(),

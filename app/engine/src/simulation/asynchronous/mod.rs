@@ -1,25 +1,31 @@
 //! Delivers one message at a time. The first step starts every process.
 
 mod calendar;
+mod moves;
 mod schedule;
 mod store;
+mod timers;
 
-use byzlab_plugin_api::{Payload, ProcessId, Round};
+use byzlab_plugin_api::{ProcessId, Round};
 
 use self::calendar::{TICKS_PER_UNIT, Ticks};
-use self::schedule::{Parcel, Schedule};
+use self::schedule::{Parcel, Schedule, ticks};
 use self::store::Store;
+use self::timers::{Timer, Timers};
 use super::event::{DropCause, EventKind, Watch};
 use super::outbox::Outgoing;
 use super::stimulus::Stimulus;
 use super::world::World;
 use super::{Limit, Pending};
-use crate::scenario::{Scenario, Target, Timing};
+use crate::scenario::{Scenario, Timing};
 
 #[derive(Clone)]
 pub(super) struct Asynchronous {
     schedule: Schedule,
     store: Store,
+    timers: Timers,
+    /// They count against the limit on deliveries, lest they alone keep a run going for ever.
+    timeouts: u64,
     /// Held by a move, oldest first.
     held: Vec<Parcel>,
     /// Once held, and in flight again.
@@ -32,6 +38,9 @@ pub(super) struct Asynchronous {
     handling: Option<Parcel>,
 }
 
+/// No timer is due later, so that a delay added to it cannot overflow.
+const END_OF_TIME: Ticks = Ticks::MAX / 2;
+
 fn time(ticks: Ticks) -> f64 {
     ticks as f64 * (1.0 / TICKS_PER_UNIT as f64)
 }
@@ -41,6 +50,8 @@ impl Asynchronous {
         Self {
             schedule: Schedule::new(scenario, timing),
             store: Store::default(),
+            timers: Timers::default(),
+            timeouts: 0,
             held: Vec::new(),
             released: Vec::new(),
             now: 0,
@@ -54,9 +65,14 @@ impl Asynchronous {
         self.started
     }
 
-    /// Whether nothing is left to deliver.
-    pub(super) fn is_quiet(&self) -> bool {
-        self.started && self.store.is_empty()
+    /// Whether nothing is left to happen. A faulty process's timer does not keep a run going.
+    #[inline]
+    pub(super) fn is_quiet(&self, world: &World) -> bool {
+        let is_awaited = |owner: ProcessId| {
+            let actor = &world.actors[owner.index()];
+            !actor.halted && actor.is_correct_in(actor.round)
+        };
+        self.store.is_empty() && self.started && !self.timers.owners().any(is_awaited)
     }
 
     pub(super) fn time(&self) -> f64 {
@@ -73,12 +89,15 @@ impl Asynchronous {
         while world.now.step < last_step
             && world.limit.is_none()
             && !world.is_settled()
-            && !self.store.is_empty()
+            && !self.is_quiet(world)
         {
-            if world.ledger.cost.deliveries >= most_deliveries {
+            if world.ledger.cost.deliveries + self.timeouts >= most_deliveries {
                 world.limit = Some(Limit::Deliveries);
-            } else if let Some((due, parcel)) = self.schedule.pop() {
-                self.deliver(world, parcel, due, watch);
+            } else if let Some((due, parcel)) = self.schedule.pop(self.now) {
+                match parcel.ticket() {
+                    None => self.deliver(world, parcel, due, watch),
+                    Some(ticket) => self.time_out(world, ticket, due, watch),
+                }
             } else {
                 // Every message arrives in the end.
                 for parcel in std::mem::take(&mut self.held) {
@@ -126,7 +145,8 @@ impl Asynchronous {
             bytes: &message.payload,
             forgery: message.forgery(),
             sent_at: time(envelope.sent_at),
-            delayed: self.released.contains(&parcel)
+            delayed: due > envelope.sent_at + TICKS_PER_UNIT
+                || self.released.contains(&parcel)
                 || self.schedule.holds_back(from, to, envelope.sent_at),
         });
         self.handling = Some(parcel);
@@ -141,8 +161,43 @@ impl Asynchronous {
         );
         self.handling = None;
         self.forget(parcel);
-        if !world.outbox.sends.is_empty() {
+        if !world.outbox.sends.is_empty() || !world.outbox.timers.is_empty() {
             self.post_sends(world, to, watch);
+        }
+    }
+
+    #[cold]
+    fn time_out(&mut self, world: &mut World, ticket: u32, due: Ticks, watch: &mut Watch<'_>) {
+        // Time passes even for a void ticket, as nothing may be scheduled before it any more.
+        self.now = self.now.max(due);
+        let Some(Timer {
+            process,
+            voice,
+            tag,
+        }) = self
+            .timers
+            .expire(ticket)
+            .filter(|timer| !world.actors[timer.process.index()].is_gone())
+        else {
+            return;
+        };
+        let clock = &mut self.clocks[process.index()];
+        *clock = due.max(*clock);
+        world.now.step += 1;
+        world.now.time = time(*clock);
+        world.digest.pair(process.0, tag);
+        self.timeouts += 1;
+        watch.tell(world.now, || EventKind::TimedOut { process, tag });
+        world.step(process, Stimulus::Timeout { tag, voice }, watch);
+        self.post_sends(world, process, watch);
+    }
+
+    /// The time at which a process acts now.
+    fn clock_of(&self, process: ProcessId) -> Ticks {
+        if self.schedule.is_causal() {
+            self.clocks[process.index()]
+        } else {
+            self.now
         }
     }
 
@@ -153,6 +208,23 @@ impl Asynchronous {
             self.post(world, from, message, watch);
         }
         world.outbox.sends = sends;
+        for order in world.outbox.timers.drain(..) {
+            let timer = Timer {
+                process: from,
+                voice: order.voice,
+                tag: order.tag,
+            };
+            let Some(delay) = order.delay else {
+                self.timers.cancel(timer);
+                continue;
+            };
+            let now = self.clock_of(from);
+            let due = now
+                .saturating_add(ticks(delay))
+                .min(END_OF_TIME)
+                .max(now + 1);
+            self.schedule.push_timer(due, from, self.timers.set(timer));
+        }
     }
 
     pub(super) fn post(
@@ -167,11 +239,7 @@ impl Asynchronous {
             return;
         }
         let id = world.post(from, &message, watch);
-        let sent_at = if self.schedule.is_causal() {
-            self.clocks[from.index()]
-        } else {
-            self.now
-        };
+        let sent_at = self.clock_of(from);
         let recipients = message.recipients();
         let slot = self.store.insert(id, from, sent_at, message);
         self.schedule
@@ -231,92 +299,5 @@ impl Asynchronous {
                     held,
                 )
             })
-    }
-}
-
-/// What moves do. Each returns `None` if no message fits its target, and then changes nothing.
-impl Asynchronous {
-    pub(super) fn deliver_now(
-        &mut self,
-        world: &mut World,
-        target: &Target,
-        watch: &mut Watch<'_>,
-    ) -> Option<()> {
-        let parcel = self.earliest(target, self.schedule.parcels().chain(&self.held))?;
-        if self.held.contains(&parcel) {
-            self.released.push(parcel);
-        }
-        self.withdraw(parcel);
-        // `deliver` counts the step that the move has already counted.
-        world.now.step -= 1;
-        self.deliver(world, parcel, self.now, watch);
-        Some(())
-    }
-
-    pub(super) fn hold(&mut self, target: &Target) -> Option<()> {
-        let parcel = self.earliest(target, self.schedule.parcels())?;
-        self.withdraw(parcel);
-        self.held.push(parcel);
-        Some(())
-    }
-
-    pub(super) fn release(&mut self, target: &Target) -> Option<()> {
-        let parcel = self.earliest(target, self.held.iter())?;
-        self.withdraw(parcel);
-        self.put_back(parcel);
-        Some(())
-    }
-
-    /// Drops a message, or with a `lie` sends that in its place in the queue.
-    pub(super) fn tamper(
-        &mut self,
-        world: &mut World,
-        target: &Target,
-        lie: Option<Payload>,
-        watch: &mut Watch<'_>,
-    ) -> Option<()> {
-        let parcel = self.earliest(target, self.schedule.parcels().chain(&self.held))?;
-        let Some(lie) = lie else {
-            self.withdraw(parcel);
-            self.discard(world, parcel, DropCause::Fault, watch);
-            return Some(());
-        };
-        let envelope = self.store.get(parcel);
-        let (sent_at, message) = (
-            envelope.sent_at,
-            envelope.message.only_to(parcel.to).replaced_by(lie),
-        );
-        self.discard(world, parcel, DropCause::Edited, watch);
-        let id = world.post(target.from, &message, watch);
-        let slot = self.store.insert(id, target.from, sent_at, message);
-        let replace = |queued: &mut Parcel| {
-            if *queued == parcel {
-                queued.slot = slot;
-            }
-            true
-        };
-        self.schedule.retain(replace);
-        self.held.retain_mut(replace);
-        Some(())
-    }
-
-    fn earliest<'a>(
-        &self,
-        target: &Target,
-        parcels: impl Iterator<Item = &'a Parcel>,
-    ) -> Option<Parcel> {
-        let fits = |parcel: &Parcel| {
-            let envelope = self.store.get(*parcel);
-            target.fits(envelope.from, parcel.to, &envelope.message.payload)
-        };
-        parcels
-            .copied()
-            .filter(fits)
-            .min_by_key(|&parcel| self.store.get(parcel).id)
-    }
-
-    fn withdraw(&mut self, parcel: Parcel) {
-        self.schedule.retain(|queued| *queued != parcel);
-        self.held.retain(|&held| held != parcel);
     }
 }

@@ -1,16 +1,27 @@
 //! Chooses which message in flight arrives next. Each asynchronous network is defined here.
 
+use std::collections::VecDeque;
+
 use byzlab_plugin_api::{ProcessId, ProcessSet};
 
 use super::calendar::{Calendar, TICKS_PER_UNIT, Ticks};
 use crate::random::{Random, Stream};
 use crate::scenario::{Scenario, Timing};
 
-/// One recipient's copy of a stored message.
+/// One recipient's copy of a stored message, or the ticket of its timer.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) struct Parcel {
     pub(super) slot: u32,
     pub(super) to: ProcessId,
+}
+
+impl Parcel {
+    const TIMER: u32 = 1 << 31;
+
+    #[inline]
+    pub(super) fn ticket(self) -> Option<u32> {
+        (self.slot >= Self::TIMER).then(|| self.slot - Self::TIMER)
+    }
 }
 
 #[derive(Clone)]
@@ -25,7 +36,11 @@ enum Order {
         delays: Delays,
         calendar: Calendar<Parcel>,
     },
-    Shuffled(Vec<Parcel>),
+    /// A timer runs out once some causal chain is that long, or nothing else is left.
+    Shuffled {
+        bag: Vec<Parcel>,
+        timers: VecDeque<(Ticks, Parcel)>,
+    },
 }
 
 #[derive(Clone)]
@@ -38,6 +53,9 @@ enum Delays {
         slow_to_high: ProcessSet,
     },
     Slow(ProcessSet),
+    Timely {
+        after: Ticks,
+    },
     Partition {
         group_of: Vec<Option<usize>>,
         until: Ticks,
@@ -66,7 +84,7 @@ impl Delays {
     #[inline]
     fn holds_back(&self, from: ProcessId, to: ProcessId, now: Ticks) -> bool {
         match self {
-            Self::Uniform | Self::Unit => false,
+            Self::Uniform | Self::Unit | Self::Timely { .. } => false,
             Self::Camps {
                 low,
                 slow_to_low,
@@ -86,9 +104,16 @@ impl Delays {
 
     #[inline]
     fn due(&self, from: ProcessId, to: ProcessId, now: Ticks, random: &mut Random) -> Ticks {
-        let mut uniform = || 1 + random.below(TICKS_PER_UNIT as usize) as Ticks;
+        if let Self::Timely { after } = *self {
+            let is_late = now < after && random.chance(0.5);
+            let longest = if is_late { after - now } else { 0 } + TICKS_PER_UNIT;
+            return now + 1 + random.up_to(longest);
+        }
+        let mut uniform = || 1 + random.up_to(TICKS_PER_UNIT);
         match (self, self.holds_back(from, to, now)) {
-            (Self::Uniform, _) | (Self::Partition { .. }, false) => now + uniform(),
+            (Self::Uniform | Self::Timely { .. }, _) | (Self::Partition { .. }, false) => {
+                now + uniform()
+            }
             (Self::Partition { until, .. }, true) => until + uniform(),
             (Self::Unit, _) | (_, true) => now + TICKS_PER_UNIT,
             (Self::Camps { .. }, false) => now + TICKS_PER_UNIT / 4,
@@ -97,9 +122,9 @@ impl Delays {
     }
 }
 
-/// The ticks of a time that a lab names, kept far from overflow.
-fn ticks(time: f64) -> Ticks {
-    ((time * TICKS_PER_UNIT as f64) as Ticks).min(Ticks::MAX / 4)
+/// The ticks of a time that a lab or a timer names.
+pub(super) fn ticks(time: f64) -> Ticks {
+    (time * TICKS_PER_UNIT as f64) as Ticks
 }
 
 impl Schedule {
@@ -109,7 +134,13 @@ impl Schedule {
             calendar: Calendar::new(scenario.system.n.saturating_pow(3)),
         };
         let order = match timing {
-            Timing::Shuffle => Order::Shuffled(Vec::new()),
+            Timing::Shuffle => Order::Shuffled {
+                bag: Vec::new(),
+                timers: VecDeque::new(),
+            },
+            Timing::Timely { after } => by_time(Delays::Timely {
+                after: ticks(*after),
+            }),
             Timing::Random => by_time(Delays::Uniform),
             Timing::Lockstep => by_time(Delays::Unit),
             Timing::Camps => by_time(Delays::camps(scenario)),
@@ -131,7 +162,7 @@ impl Schedule {
     /// Whether time is the longest causal chain, for want of delays.
     #[inline]
     pub(super) fn is_causal(&self) -> bool {
-        matches!(self.order, Order::Shuffled(_))
+        matches!(self.order, Order::Shuffled { .. })
     }
 
     #[inline]
@@ -142,7 +173,7 @@ impl Schedule {
         parcels: impl Iterator<Item = Parcel>,
     ) {
         match &mut self.order {
-            Order::Shuffled(bag) => bag.extend(parcels),
+            Order::Shuffled { bag, .. } => bag.extend(parcels),
             Order::ByTime { delays, calendar } => {
                 for parcel in parcels {
                     calendar.push(delays.due(from, parcel.to, now, &mut self.random), parcel);
@@ -151,13 +182,31 @@ impl Schedule {
         }
     }
 
+    pub(super) fn push_timer(&mut self, due: Ticks, owner: ProcessId, ticket: u32) {
+        let parcel = Parcel {
+            slot: Parcel::TIMER + ticket,
+            to: owner,
+        };
+        match &mut self.order {
+            Order::ByTime { calendar, .. } => calendar.push(due, parcel),
+            Order::Shuffled { timers, .. } => timers.insert(
+                timers.partition_point(|&(other, _)| other <= due),
+                (due, parcel),
+            ),
+        }
+    }
+
     /// The next parcel, and its time unless that is causal.
     #[inline]
-    pub(super) fn pop(&mut self) -> Option<(Ticks, Parcel)> {
+    pub(super) fn pop(&mut self, now: Ticks) -> Option<(Ticks, Parcel)> {
         match &mut self.order {
             Order::ByTime { calendar, .. } => calendar.pop(),
-            Order::Shuffled(bag) if bag.is_empty() => None,
-            Order::Shuffled(bag) => Some((0, bag.swap_remove(self.random.below(bag.len())))),
+            Order::Shuffled { bag, timers }
+                if bag.is_empty() || timers.front().is_some_and(|&(due, _)| due <= now) =>
+            {
+                timers.pop_front()
+            }
+            Order::Shuffled { bag, .. } => Some((0, bag.swap_remove(self.random.below(bag.len())))),
         }
     }
 
@@ -167,8 +216,10 @@ impl Schedule {
 
     pub(super) fn parcels(&self) -> Box<dyn Iterator<Item = &Parcel> + '_> {
         match &self.order {
-            Order::ByTime { calendar, .. } => Box::new(calendar.items()),
-            Order::Shuffled(bag) => Box::new(bag.iter()),
+            Order::ByTime { calendar, .. } => {
+                Box::new(calendar.items().filter(|parcel| parcel.ticket().is_none()))
+            }
+            Order::Shuffled { bag, .. } => Box::new(bag.iter()),
         }
     }
 
@@ -176,7 +227,7 @@ impl Schedule {
     pub(super) fn retain(&mut self, keep: impl FnMut(&mut Parcel) -> bool) {
         match &mut self.order {
             Order::ByTime { calendar, .. } => calendar.retain(keep),
-            Order::Shuffled(bag) => bag.retain_mut(keep),
+            Order::Shuffled { bag, .. } => bag.retain_mut(keep),
         }
     }
 }
