@@ -12,3 +12,6 @@ mod eig;
 mod paced;
 mod trial;
 mod validation;
+
+mod engine;
+mod paxos;

@@ -22,7 +22,8 @@ pub enum Move {
     Round(Round),
     /// `Deliver(from: 1, to: 2, message: "…")`: it arrives next (asynchronous only).
     Deliver(Target),
-    /// `Hold(from: …)`: it waits until delivered, released, or nothing else is in flight (asynchronous only).
+    /// `Hold(from: …)`: it waits until it is delivered or released, nothing else is in flight,
+    /// or 50 units of time have passed since the last `Hold` (asynchronous only).
     Hold(Target),
     /// `Release(from: …)`: a held message is in flight again.
     Release(Target),

@@ -28,6 +28,8 @@ pub(super) struct Asynchronous {
     timeouts: u64,
     /// Held by a move, oldest first.
     held: Vec<Parcel>,
+    /// When they are let go, unless another is held first.
+    held_until: Ticks,
     /// Once held, and in flight again.
     released: Vec<Parcel>,
     now: Ticks,
@@ -41,6 +43,9 @@ pub(super) struct Asynchronous {
 /// No timer is due later, so that a delay added to it cannot overflow.
 const END_OF_TIME: Ticks = Ticks::MAX / 2;
 
+/// A protocol that never falls quiet would otherwise starve a held message for ever.
+const LONGEST_HOLD: Ticks = 50 * TICKS_PER_UNIT;
+
 fn time(ticks: Ticks) -> f64 {
     ticks as f64 * (1.0 / TICKS_PER_UNIT as f64)
 }
@@ -53,6 +58,7 @@ impl Asynchronous {
             timers: Timers::default(),
             timeouts: 0,
             held: Vec::new(),
+            held_until: Ticks::MAX,
             released: Vec::new(),
             now: 0,
             clocks: vec![0; scenario.system.n],
@@ -93,16 +99,15 @@ impl Asynchronous {
         {
             if world.ledger.cost.deliveries + self.timeouts >= most_deliveries {
                 world.limit = Some(Limit::Deliveries);
+            } else if self.now >= self.held_until {
+                self.release_all();
             } else if let Some((due, parcel)) = self.schedule.pop(self.now) {
                 match parcel.ticket() {
                     None => self.deliver(world, parcel, due, watch),
                     Some(ticket) => self.time_out(world, ticket, due, watch),
                 }
             } else {
-                // Every message arrives in the end.
-                for parcel in std::mem::take(&mut self.held) {
-                    self.put_back(parcel);
-                }
+                self.release_all();
             }
         }
     }
@@ -271,6 +276,14 @@ impl Asynchronous {
             self.released.retain(|&other| other != parcel);
         }
         self.store.release(parcel);
+    }
+
+    /// Every message arrives in the end.
+    fn release_all(&mut self) {
+        self.held_until = Ticks::MAX;
+        for parcel in std::mem::take(&mut self.held) {
+            self.put_back(parcel);
+        }
     }
 
     fn put_back(&mut self, parcel: Parcel) {

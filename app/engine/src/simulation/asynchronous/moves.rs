@@ -2,8 +2,8 @@
 
 use byzlab_plugin_api::Payload;
 
-use super::Asynchronous;
 use super::schedule::Parcel;
+use super::{Asynchronous, LONGEST_HOLD};
 use crate::scenario::Target;
 use crate::simulation::event::{DropCause, Watch};
 use crate::simulation::world::World;
@@ -30,6 +30,7 @@ impl Asynchronous {
         let parcel = self.earliest(target, self.schedule.parcels())?;
         self.withdraw(parcel);
         self.held.push(parcel);
+        self.held_until = self.now + LONGEST_HOLD;
         Some(())
     }
 

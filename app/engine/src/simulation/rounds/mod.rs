@@ -113,15 +113,6 @@ impl Rounds {
             Phase::Sent => {
                 self.sweep.restart(&self.posted);
                 world.now.time = f64::from(self.round.0);
-                let is_awaited = |posted: &Posted| {
-                    posted.message.recipients().any(|to| {
-                        !world.actors[to.index()].is_gone() && self.hears(to, posted.from)
-                    })
-                };
-                if !self.posted.iter().any(is_awaited) {
-                    // A round in which nothing arrives still takes a step to end.
-                    world.now.step += 1;
-                }
                 self.deliver(world, 0, 0, budget.min(allowed), watch);
             }
             Phase::Arriving { recipient, handed } => {
@@ -229,6 +220,9 @@ impl Rounds {
         mut budget: u64,
         watch: &mut Watch<'_>,
     ) {
+        // The first step begins before its message is found, and is taken even if none arrives.
+        let mut next_step = world.now.step + 1;
+        world.now.step = next_step;
         // Neighbours mostly have the same inbox, so it is built again only when it changes.
         let mut arriving: Vec<&Posted> = Vec::new();
         let mut inbox: Vec<Incoming<'_>> = Vec::new();
@@ -263,12 +257,13 @@ impl Rounds {
             let now_handed = &arriving[handed..]
                 [..(arriving.len() - handed).min(usize::try_from(budget).unwrap_or(usize::MAX))];
             if watch.is_on() {
-                for (posted, step) in now_handed.iter().zip(world.now.step + 1..) {
+                for (posted, step) in now_handed.iter().zip(next_step..) {
                     watch.tell(Moment { step, ..world.now }, || posted.delivered_to(to));
                 }
             }
             budget -= now_handed.len() as u64;
-            world.now.step += now_handed.len() as u64;
+            next_step += now_handed.len() as u64;
+            world.now.step = world.now.step.max(next_step - 1);
             world.ledger.cost.deliveries += now_handed.len() as u64;
             handed += now_handed.len();
             if handed < arriving.len() {

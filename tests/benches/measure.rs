@@ -1,0 +1,149 @@
+//! Times a lab in a process of its own, so that its peak memory is its own too.
+
+use std::path::{Path, PathBuf};
+use std::process::{Command, Stdio};
+use std::sync::{Arc, LazyLock};
+use std::time::Instant;
+
+use byzlab_engine::registry::Registry;
+use byzlab_engine::scenario::Scenario;
+use byzlab_engine::validate::validate;
+use serde_json::Value;
+
+const LAB: &str = "BYZLAB_BENCH_LAB";
+const LIBRARIES: &str = "BYZLAB_BENCH_LIBRARIES";
+/// A short run is repeated, with new seeds, for at least this long.
+const LEAST_SECONDS: f64 = 0.5;
+
+/// The bundled plugins, built as the libraries that a user would load.
+static BUILT_LIBRARIES: LazyLock<Vec<PathBuf>> = LazyLock::new(|| {
+    let built = build(&[
+        "build",
+        "--release",
+        "--workspace",
+        "--exclude",
+        "byzlab",
+        "--examples",
+    ]);
+    let libraries = built
+        .iter()
+        .filter(|artifact| artifact["target"]["crate_types"][0] == "cdylib");
+    libraries
+        .filter_map(|artifact| artifact["filenames"][0].as_str().map(PathBuf::from))
+        .collect()
+});
+
+/// What some runs of one lab took.
+#[derive(Clone, Copy, Debug)]
+pub struct Measured {
+    /// For one run.
+    pub seconds: f64,
+    /// In one run.
+    pub deliveries: f64,
+    /// The process's peak, where the system tells.
+    pub peak_mib: f64,
+}
+
+impl Measured {
+    /// Millions of deliveries a second.
+    pub fn rate(self) -> f64 {
+        self.deliveries / self.seconds / 1e6
+    }
+
+    /// Reads the three numbers that a child prints.
+    pub fn from_child(child: &mut Command) -> Self {
+        let output = child
+            .stderr(Stdio::inherit())
+            .output()
+            .expect("the child starts");
+        assert!(output.status.success(), "{child:?} failed");
+        let text = String::from_utf8_lossy(&output.stdout);
+        let mut numbers = text
+            .split_whitespace()
+            .map(|word| word.parse().expect("the child prints numbers"));
+        let mut next = || numbers.next().unwrap_or(f64::NAN);
+        Self {
+            seconds: next(),
+            deliveries: next(),
+            peak_mib: next(),
+        }
+    }
+}
+
+/// Runs a lab as a user does: plugins loaded as libraries, with the checks and the digest.
+pub fn lab(text: &str) -> Measured {
+    let libraries = std::env::join_paths(&*BUILT_LIBRARIES).expect("the paths can be joined");
+    let this_program = std::env::current_exe().expect("this program has a path");
+    Measured::from_child(
+        Command::new(this_program)
+            .env(LAB, text)
+            .env(LIBRARIES, libraries),
+    )
+}
+
+/// The median of three by rate.
+pub fn median(mut measure: impl FnMut() -> Measured) -> Measured {
+    let mut three = [measure(), measure(), measure()];
+    three.sort_by(|a, b| a.rate().total_cmp(&b.rate()));
+    three[1]
+}
+
+/// Runs cargo at the root of the workspace, and returns the artifacts that it reports.
+pub fn build(arguments: &[&str]) -> Vec<Value> {
+    let output = Command::new(env!("CARGO"))
+        .current_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join(".."))
+        .args(arguments)
+        .args(["--quiet", "--message-format=json-render-diagnostics"])
+        .stderr(Stdio::inherit())
+        .output()
+        .expect("cargo starts");
+    assert!(output.status.success(), "cargo {arguments:?} failed");
+    String::from_utf8_lossy(&output.stdout)
+        .lines()
+        .filter_map(|line| serde_json::from_str(line).ok())
+        .collect()
+}
+
+/// If this process was started by [`lab`], measures that lab.
+pub fn serve_if_child() -> bool {
+    let (Ok(text), Some(libraries)) = (std::env::var(LAB), std::env::var_os(LIBRARIES)) else {
+        return false;
+    };
+    let mut registry = Registry::linked([]).expect("no plugins are sound");
+    for library in std::env::split_paths(&libraries) {
+        registry.load(&library).expect("the library loads");
+    }
+    let scenario =
+        validate(&text.parse().expect("the lab reads"), &registry).expect("the lab is valid");
+    let (start, mut runs, mut deliveries) = (Instant::now(), 0, 0);
+    while start.elapsed().as_secs_f64() < LEAST_SECONDS {
+        let report = byzlab_engine::run(&Arc::new(Scenario {
+            seed: runs,
+            ..scenario.clone()
+        }))
+        .expect("the lab runs");
+        assert!(report.ok, "{text} gave {:?}", report.expectations);
+        deliveries += report.cost.deliveries;
+        runs += 1;
+    }
+    println!(
+        "{} {} {}",
+        start.elapsed().as_secs_f64() / runs as f64,
+        deliveries as f64 / runs as f64,
+        peak_mib()
+    );
+    true
+}
+
+/// This process's peak resident memory, or NaN where the system does not tell.
+pub fn peak_mib() -> f64 {
+    let status = std::fs::read_to_string("/proc/self/status").unwrap_or_default();
+    let kib = status.lines().find_map(|line| {
+        line.strip_prefix("VmHWM:")?
+            .trim_end_matches("kB")
+            .trim()
+            .parse::<f64>()
+            .ok()
+    });
+    kib.map_or(f64::NAN, |kib| kib / 1024.0)
+}

@@ -1,0 +1,53 @@
+//! All-to-all Bracha broadcast on byzlab and on its peers, on one thread.
+
+use std::process::Command;
+use std::sync::LazyLock;
+
+use crate::measure::{self, Measured, median};
+
+/// The peers are a workspace of their own, so that no ordinary build compiles them.
+static PEERS: LazyLock<String> = LazyLock::new(|| {
+    let built = measure::build(&[
+        "bench",
+        "--no-run",
+        "--manifest-path",
+        "tests/peers/Cargo.toml",
+        "--target-dir",
+        "target/peers",
+    ]);
+    built
+        .iter()
+        .find_map(|artifact| artifact["executable"].as_str())
+        .expect("the peers were built")
+        .to_owned()
+});
+
+pub fn peer(name: &str, n: usize) -> Measured {
+    Measured::from_child(Command::new(&*PEERS).args([name, &n.to_string()]))
+}
+
+pub fn bracha(n: usize, network: &str) -> Measured {
+    let deliveries = n * (n + 2 * n * n);
+    measure::lab(&format!(
+        "Lab(protocol: Bracha(senders: All), n: {n}, network: {network}, expect: [Equals(\"cost.deliveries\", {deliveries})])"
+    ))
+}
+
+pub fn run() {
+    println!("Millions of deliveries a second.\n");
+    println!(
+        "| n | `Random` | `Shuffle` | turmoil | Stateright | bare loop | `Random` ÷ turmoil | `Shuffle` ÷ bare |"
+    );
+    println!("|---|---|---|---|---|---|---|---|");
+    for n in [4, 16, 31, 64] {
+        let [random, shuffle] =
+            ["Random", "Shuffle"].map(|network| median(|| bracha(n, network)).rate());
+        let [turmoil, bare] = ["turmoil", "bare"].map(|name| median(|| peer(name, n)).rate());
+        let stateright = peer("stateright", n).rate();
+        println!(
+            "| {n} | {random:.1} | {shuffle:.1} | {turmoil:.2} | {stateright:.3} | {bare:.1} | {:.1} | {:.2} |",
+            random / turmoil,
+            shuffle / bare
+        );
+    }
+}
