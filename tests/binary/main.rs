@@ -4,3 +4,7 @@ mod examples;
 mod loading;
 mod run;
 mod support;
+#[cfg(unix)]
+mod terminal;
+#[cfg(unix)]
+mod terminal_session;

@@ -57,10 +57,10 @@ pub struct App {
 }
 
 impl App {
-    pub fn new(events: Sender<Event>, registry: Registry, settings: &[Setting]) -> Self {
+    pub fn new(events: Sender<Event>, registry: Arc<Registry>, settings: &[Setting]) -> Self {
         Self {
             events,
-            registry: Arc::new(registry),
+            registry,
             settings: settings.to_vec(),
             course: Course::new(),
             workbench: None,
@@ -70,19 +70,15 @@ impl App {
         }
     }
 
-    /// Reads a lab afresh and checks it. To reload one, perform [`Deed::Replace`] with the result.
+    /// Reads a lab afresh and checks it. To reload a lab or, with a new registry, its plugins,
+    /// perform [`Deed::Replace`] with the result.
     pub fn prepare(&self, location: &Location) -> Result<Arc<Setup>, LabError> {
         Setup::of(location.read(&self.settings)?, &self.registry)
     }
 
     pub fn open(&mut self, location: Location, setup: Arc<Setup>) {
         self.course.point_at(&location);
-        self.workbench = Some(Workbench::new(
-            location,
-            setup,
-            &self.registry,
-            &self.events,
-        ));
+        self.workbench = Some(Workbench::new(location, setup, &self.events));
     }
 
     pub fn warn(&mut self, warnings: &[String]) {
@@ -122,7 +118,7 @@ impl App {
         }
     }
 
-    fn mode(&self) -> Mode {
+    pub fn mode(&self) -> Mode {
         match (&self.dialog, &self.workbench) {
             (Some(dialog), _) => dialog.mode(),
             (None, Some(workbench)) => Mode::Lab(workbench.focus()),
@@ -155,7 +151,7 @@ impl App {
             (Action::Quit, ..) => Some(Deed::Quit),
             (_, Some(dialog), _) => dialog.act(action),
             (Action::Help, None, _) => Some(dialogs::help(self.mode()).into()),
-            (_, None, Some(workbench)) => workbench.act(action, &self.registry),
+            (_, None, Some(workbench)) => workbench.act(action),
             (_, None, None) => self.course.act(action),
         }
     }
@@ -211,9 +207,7 @@ impl App {
             (Deed::Tell(command), Some(workbench)) => workbench.tell(command),
             (Deed::Filter(filter), Some(workbench)) => workbench.filter(filter),
             (Deed::Replace(setup), Some(workbench)) => workbench.replace(setup),
-            (Deed::Compare(setup), Some(workbench)) => {
-                workbench.compare(setup, &self.registry, &self.events)
-            }
+            (Deed::Compare(setup), Some(workbench)) => workbench.compare(setup, &self.events),
             (Deed::Save(path, existing), Some(workbench)) => {
                 if let Err(failure) = workbench.save(path, existing) {
                     self.dialog = Some(Dialog::notice("Not saved", &failure.to_string()));

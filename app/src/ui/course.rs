@@ -1,5 +1,7 @@
 //! The first screen: the bundled labs by chapter, with the text of the selected one.
 
+use std::sync::Arc;
+
 use byzlab_engine::lab::Setting;
 use byzlab_engine::registry::Registry;
 use ratatui::layout::Constraint::{Fill, Length};
@@ -98,7 +100,7 @@ impl Course {
         &mut self,
         canvas: &mut Canvas<'_>,
         area: Rect,
-        registry: &Registry,
+        registry: &Arc<Registry>,
         settings: &[Setting],
     ) {
         let [header, body] = Layout::vertical([Length(1), Fill(1)]).areas(area);

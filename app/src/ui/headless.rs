@@ -1,6 +1,7 @@
 //! The whole UI with no terminal, for tests, benchmarks and pictures.
 
 use std::path::Path;
+use std::sync::Arc;
 use std::time::Duration;
 
 use byzlab_engine::lab::Lab;
@@ -39,7 +40,8 @@ impl Headless {
         height: u16,
     ) -> Result<Self, Box<dyn std::error::Error>> {
         let (sender, events) = super::channel();
-        let mut app = App::new(sender, registry.clone(), &[]);
+        let registry = Arc::new(registry);
+        let mut app = App::new(sender, Arc::clone(&registry), &[]);
         if lab.contains("protocol:") {
             app.open(Location::Stdin, Setup::of(lab.parse::<Lab>()?, &registry)?);
         } else if !lab.is_empty() {

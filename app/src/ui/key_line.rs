@@ -24,7 +24,8 @@ pub fn draw(
     bindings.sort_by_key(|(scope, binding)| match (scope, binding.action) {
         (_, Action::PlayPause | Action::Seek(Goal::Steps(1))) => 0,
         (Scope::Panels(..), _) => 1,
-        _ => 2,
+        (_, Action::Focus(_)) => 2,
+        _ => 3,
     });
     for (_, binding) in bindings
         .extract_if(.., |(scope, _)| *scope == Scope::Anywhere)

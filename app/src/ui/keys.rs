@@ -152,7 +152,7 @@ pub const BINDINGS: &[(Scope, &[Binding])] = &[
         bind("Enter", Action::Open, "show the proof", "show the messages that prove it"),
     ]),
     (Scope::Panels("Inspect", &[Panel::State]), &[
-        bind("Enter", Action::Open, "fold", "fold or unfold a node"),
+        bind("Enter", Action::Open, "open", "fold or unfold a node, or read a row in full"),
     ]),
     (Scope::Panels("Inspect", &[Panel::State, Panel::Processes]), &[
         bind(".", Action::Inspect(1), "next process", "the next process"),
@@ -174,6 +174,8 @@ pub const BINDINGS: &[(Scope, &[Binding])] = &[
     ]),
     (Scope::Course, &[
         bind("Enter Space → l", Action::Open, "open the lab", "open the lab"),
+        bind("↓ j", Action::Select(1), "next lab", "the next lab"),
+        bind("PgDn", Action::Page(1), "read on", "more of its text"),
     ]),
     (Scope::Lists, &[
         bind("↓ j", Action::Select(1), "", "down"),

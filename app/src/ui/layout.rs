@@ -93,7 +93,7 @@ pub fn arrange(tab: Tab, area: Rect, snapshot: &Snapshot) -> Vec<(Panel, Rect)> 
         }
         Tab::Charts => {
             let [top, bottom] =
-                Layout::vertical([Fill(u16::from(is_approximate) * 3), Fill(2)]).areas(area);
+                Layout::vertical([Fill(u16::from(is_approximate) * 2), Fill(1)]).areas(area);
             let [values, spread] = Layout::horizontal([Fill(1); 2]).areas(top);
             let has_metrics = !snapshot.moment.curves.metrics.is_empty();
             let [bits, metrics] =
@@ -114,8 +114,12 @@ pub fn arrange(tab: Tab, area: Rect, snapshot: &Snapshot) -> Vec<(Panel, Rect)> 
                 Layout::horizontal([Percentage(if is_roomy { 62 } else { 55 }), Fill(1)])
                     .areas(area);
             let [diagram, in_flight] = Layout::vertical([diagram_height, Fill(1)]).areas(left);
-            let [top, moves] = Layout::vertical([Length(diagram.height + 1), Fill(1)]).areas(right);
-            let [verdict, decisions] = Layout::vertical([Fill(6), Fill(5)]).areas(top);
+            let [top, moves] = Layout::vertical([
+                Length((diagram.height + 1).max(area.height * 3 / 5)),
+                Fill(1),
+            ])
+            .areas(right);
+            let [verdict, decisions] = Layout::vertical([Fill(7), Fill(4)]).areas(top);
             vec![
                 (Panel::Diagram, diagram),
                 (Panel::InFlight, in_flight),
@@ -131,7 +135,7 @@ pub fn arrange(tab: Tab, area: Rect, snapshot: &Snapshot) -> Vec<(Panel, Rect)> 
         Tab::Compare => {
             let verdict_height = Length(if area.height >= 26 { 11 } else { 7 });
             let [verdict, decisions, chart] =
-                Layout::vertical([verdict_height, Fill(2), Fill(3)]).areas(area);
+                Layout::vertical([verdict_height, Fill(1), Fill(2)]).areas(area);
             let chart_panel = match is_approximate {
                 true => Panel::Spread,
                 false if snapshot.moment.curves.metrics.is_empty() => Panel::Bits,
@@ -146,9 +150,9 @@ pub fn arrange(tab: Tab, area: Rect, snapshot: &Snapshot) -> Vec<(Panel, Rect)> 
     }
 }
 
-/// Room for evenly spaced lanes, a ruler and the frame, in little over half of the height.
+/// Room for evenly spaced lanes, a ruler and the frame, in about half of the height.
 fn diagram_height(n: usize, available: u16) -> u16 {
-    let most = available * 11 / 20;
+    let most = (available * 9 / 20 + 2).min(available);
     let heights = [4, 3, 2, 1].map(|spacing| n.saturating_sub(1) * spacing + 4);
     let fitting = heights.into_iter().find(|&height| height <= most.into());
     fitting.map_or(most, |height| (height as u16).max(most.min(10)))

@@ -64,7 +64,7 @@ pub(crate) fn run(
 ) -> Result<Status, Failure> {
     let (sender, events) = channel();
     let (registry, warnings) = plugins.load()?;
-    let mut app = App::new(sender.clone(), registry, settings);
+    let mut app = App::new(sender.clone(), registry.into(), settings);
     let first = lab.as_ref().map(|lab| app.prepare(lab)).transpose()?;
     if !io::stdout().is_terminal() || std::env::var_os("TERM").is_some_and(|name| name == "dumb") {
         let name = lab.as_ref().map_or("LAB".to_owned(), Location::name);

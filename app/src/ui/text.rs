@@ -37,25 +37,32 @@ pub fn real(value: f64, digits: usize) -> String {
     }
 }
 
-/// Ascending processes, with long runs shortened: `p0 p1 p4–p9`.
-pub fn processes(members: &[ProcessId]) -> String {
-    const MOST_RUNS: usize = 12;
-    let runs = members.chunk_by(|a, b| a.0 + 1 == b.0);
-    let mut words: Vec<String> = runs
-        .take(MOST_RUNS + 1)
-        .map(|run| match run {
-            [first, _, _, .., last] => format!("{first}–{last}"),
-            _ => run
-                .iter()
-                .map(ProcessId::to_string)
-                .collect::<Vec<_>>()
-                .join(" "),
-        })
-        .collect();
-    if words.len() > MOST_RUNS {
-        words[MOST_RUNS] = format!("… ({} in all)", count(members.len() as u64));
+/// A count in full, and anything else rounded.
+pub fn figure(value: f64) -> String {
+    match value.fract() == 0.0 && (0.0..1e12).contains(&value) {
+        true => count(value as u64),
+        false => real(value, 4),
     }
-    words.join(" ")
+}
+
+/// Ascending processes, as `p0 p1 p4–p9` or, if that is long, as their number.
+pub fn processes(members: &[ProcessId]) -> String {
+    const MOST_WIDTH: usize = 24;
+    let name = |run: &[ProcessId]| match run {
+        [first, _, _, .., last] => vec![format!("{first}–{last}")],
+        _ => run.iter().map(ProcessId::to_string).collect(),
+    };
+    let runs = members.chunk_by(|a, b| a.0 + 1 == b.0);
+    let names = runs
+        .take(MOST_WIDTH)
+        .flat_map(name)
+        .collect::<Vec<_>>()
+        .join(" ");
+    if names.width() <= MOST_WIDTH {
+        names
+    } else {
+        format!("{} processes", count(members.len() as u64))
+    }
 }
 
 /// The start of `text`, in at most `width` columns, with `…` if it was cut.

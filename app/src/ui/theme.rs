@@ -73,8 +73,14 @@ pub const TO_ITSELF: Sign = Sign::new("○", "to itself", ACCENT);
 pub const FORGED: Sign = Sign::new("◆", "forged", LIE);
 pub const DROPPED: Sign = Sign::new("×", "dropped", BAD);
 pub const DELAYED: Sign = Sign::new("◔", "delayed", WARNING);
+pub const ON_ITS_WAY: Sign = Sign::new("━", "on its way", STRONG);
 pub const UNREAD: Sign = Sign::new("∅", "unread", MUTED);
 pub const HELD: Sign = Sign::new("■", "held", WARNING);
+
+// Charts.
+pub const SPREAD: Sign = Sign::new("⠒⠒", "spread", ACCENT);
+pub const BOUND: Sign = Sign::new("+", "its bound", WARNING);
+pub const EPSILON: Sign = Sign::new("╌", "ε", GOOD);
 
 // Properties.
 pub const HOLDS: Sign = Sign::new("✓", "holds", DECIDED.style);

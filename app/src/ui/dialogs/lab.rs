@@ -3,13 +3,13 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use byzlab_engine::lab::{self, Lab, LabError, Node, Setting};
-use byzlab_engine::registry::Registry;
+use byzlab_engine::lab::{Lab, LabError, Setting};
 use byzlab_engine::validate::describe_parameter;
 use byzlab_plugin_api::{Kind, Manifest, Parameter, Shape, Values};
 
 use super::Dialog;
 use super::form::Form;
+use super::lab_texts::first_texts;
 use crate::ui::app::Deed;
 use crate::ui::run::Setup;
 use crate::ui::theme;
@@ -19,13 +19,8 @@ use crate::ui::widgets::Field;
 const MOST_DEPTH: usize = 6;
 
 /// Opens the form on `setup`. Accepting it does `deed` with the new lab.
-pub fn change_lab(
-    title: &str,
-    setup: &Arc<Setup>,
-    registry: &Arc<Registry>,
-    deed: fn(Arc<Setup>) -> Deed,
-) -> Dialog {
-    let mut sheet = Sheet::of(Arc::clone(setup), Arc::clone(registry));
+pub fn change_lab(title: &str, setup: &Arc<Setup>, deed: fn(Arc<Setup>) -> Deed) -> Dialog {
+    let mut sheet = Sheet::of(Arc::clone(setup));
     Form::open(title, Vec::new(), 0, move |fields| {
         sheet.refresh(fields);
         let setup = sheet.build(fields).map_err(|error| match error.help {
@@ -50,7 +45,6 @@ pub fn change_lab(
 
 struct Sheet {
     original: Arc<Setup>,
-    registry: Arc<Registry>,
     /// The path in the lab of each field of the form.
     paths: Vec<String>,
     /// The text for each path, also of fields that a change of protocol has hidden.
@@ -58,27 +52,11 @@ struct Sheet {
 }
 
 impl Sheet {
-    fn of(original: Arc<Setup>, registry: Arc<Registry>) -> Self {
-        let mut texts = BTreeMap::new();
-        if let Ok(protocol) = original.scenario.protocol.text.parse() {
-            note_protocol("protocol", &protocol, &registry, &mut texts);
-        }
-        if let Ok(Node {
-            kind: lab::Kind::Record(_, fields),
-            ..
-        }) = original.lab.to_string().parse()
-        {
-            for field in fields {
-                texts
-                    .entry(field.name)
-                    .or_insert_with(|| field.value.to_string());
-            }
-        }
+    fn of(original: Arc<Setup>) -> Self {
         Self {
+            texts: first_texts(&original),
             original,
-            registry,
             paths: Vec::new(),
-            texts,
         }
     }
 
@@ -112,7 +90,12 @@ impl Sheet {
     }
 
     fn protocols(&self, shape: Option<Shape>) -> Vec<String> {
-        let manifests = self.registry.entries().iter().map(|entry| entry.manifest());
+        let manifests = self
+            .original
+            .registry
+            .entries()
+            .iter()
+            .map(|entry| entry.manifest());
         let fitting = manifests.filter(|manifest| {
             manifest.shape == Shape::Standard || shape.is_none_or(|shape| shape == manifest.shape)
         });
@@ -127,6 +110,7 @@ impl Sheet {
         rows: &mut Vec<(String, Field)>,
     ) -> Option<&Manifest> {
         let manifest = self
+            .original
             .registry
             .find(field.given().unwrap_or(&field.default))
             .ok()
@@ -240,7 +224,7 @@ impl Sheet {
             )
             .suggesting(behaviours.map(|does| format!("[(does: {does})]")))
             .suggesting([""]),
-            field("network", "the protocol's own", "How messages travel.")
+            field("network", networks[0], "How messages travel.")
                 .suggesting(networks.iter().copied())
                 .suggesting([""]),
             field(
@@ -290,37 +274,6 @@ impl Sheet {
         } else if !lab.title.is_empty() && !lab.title.ends_with("(changed)") {
             lab.title += " (changed)";
         }
-        Setup::of(lab, &self.registry)
-    }
-}
-
-/// Takes a protocol apart into a text for each path.
-fn note_protocol(
-    path: &str,
-    node: &Node,
-    registry: &Registry,
-    texts: &mut BTreeMap<String, String>,
-) {
-    match (&node.kind, registry.find(node.name())) {
-        (lab::Kind::Record(name, fields), Ok(entry)) => {
-            texts.insert(path.to_owned(), name.clone());
-            for field in fields {
-                let is_default = |parameter: &Parameter| {
-                    parameter.name == field.name && parameter.default == field.value.to_string()
-                };
-                // A default stays blank, so that it does not follow the user to another protocol.
-                if !entry.manifest().parameters.iter().any(is_default) {
-                    note_protocol(
-                        &format!("{path}.{}", field.name),
-                        &field.value,
-                        registry,
-                        texts,
-                    );
-                }
-            }
-        }
-        _ => {
-            texts.insert(path.to_owned(), node.to_string());
-        }
+        Setup::of(lab, &self.original.registry)
     }
 }

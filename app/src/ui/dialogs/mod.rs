@@ -3,6 +3,7 @@
 mod form;
 mod help;
 mod lab;
+mod lab_texts;
 mod message;
 mod moves;
 mod prompts;

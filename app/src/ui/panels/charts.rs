@@ -2,72 +2,51 @@
 
 use byzlab_plugin_api::Problem;
 use ratatui::layout::{Constraint, Layout, Rect};
-use ratatui::style::Style;
 use ratatui::text::{Line, Span};
 
 use super::Pane;
 use crate::ui::run::Snapshot;
 use crate::ui::text;
-use crate::ui::theme::{self, Sign};
+use crate::ui::theme;
 use crate::ui::widgets::{Plot, Scale, Series, bars};
 
 const LEAST_METRIC_HEIGHT: u16 = 5;
 
 pub fn draw_values(pane: &mut Pane<'_, '_>, snapshot: &Snapshot) {
-    let values = &snapshot.moment.curves.values;
-    pane.note(Span::styled("a line a correct process", theme::MUTED));
-    let styles = theme::SERIES.into_iter().cycle();
-    let series = values
+    pane.note(Span::styled("of the correct processes", theme::MUTED));
+    let traces = snapshot
+        .moment
+        .curves
+        .values
         .iter()
-        .zip(styles)
-        .map(|(points, style)| Series {
-            points: points.clone(),
-            style,
-            is_dotted: false,
-        })
-        .collect();
-    plot(pane, snapshot, series, Scale::Linear);
+        .zip(theme::SERIES.into_iter().cycle());
+    let series = traces.map(|(points, style)| Series::Curve(points.clone(), style));
+    plot(pane, snapshot, series.collect(), Scale::Linear);
 }
 
 pub fn draw_spread(pane: &mut Pane<'_, '_>, snapshot: &Snapshot) {
     let curves = &snapshot.moment.curves;
-    let latest = curves.spread.last().map_or(String::new(), |&spread| {
-        format!("now {} · ", text::real(spread, 3))
-    });
-    pane.note(Span::styled(latest + "log scale", theme::MUTED));
-    let mut lines = Vec::new();
-    let mut legend = vec![Sign {
-        glyph: "──",
-        word: "spread",
-        style: theme::ACCENT,
-    }];
-    if let Problem::Approximate { epsilon } = snapshot.setup.scenario.protocol.manifest.problem {
-        let points = vec![(0.0, epsilon), (last_round(snapshot) as f64, epsilon)];
-        lines.push(Series {
-            points,
-            style: theme::GOOD,
-            is_dotted: true,
-        });
-        legend.push(Sign {
-            glyph: "··",
-            word: "ε (level)",
-            style: theme::GOOD,
-        });
-    }
-    if !curves.bound.is_empty() {
-        lines.push(series(&curves.bound, theme::WARNING, true));
-        legend.insert(
-            1,
-            Sign {
-                glyph: "··",
-                word: "bound",
-                style: theme::WARNING,
-            },
-        );
-    }
-    lines.push(series(&curves.spread, theme::ACCENT, false));
-    pane.legend(legend);
-    plot(pane, snapshot, lines, Scale::Logarithmic);
+    let Problem::Approximate { epsilon } = snapshot.setup.scenario.protocol.manifest.problem else {
+        return;
+    };
+    let latest = text::real(curves.spread.last().copied().unwrap_or_default(), 3);
+    pane.note(Span::styled(
+        format!("now {latest} · log scale"),
+        theme::MUTED,
+    ));
+    let bound = (!curves.bound.is_empty()).then_some(theme::BOUND);
+    pane.legend(
+        [Some(theme::SPREAD), bound, Some(theme::EPSILON)]
+            .into_iter()
+            .flatten(),
+    );
+    let by_round = |values: &[f64]| (0..).map(f64::from).zip(values.iter().copied()).collect();
+    let series = vec![
+        Series::Level(epsilon, theme::EPSILON),
+        Series::Curve(by_round(&curves.spread), theme::SPREAD.style),
+        Series::Marks(by_round(&curves.bound), theme::BOUND),
+    ];
+    plot(pane, snapshot, series, Scale::Logarithmic);
 }
 
 pub fn draw_bits(pane: &mut Pane<'_, '_>, snapshot: &Snapshot) {
@@ -96,14 +75,11 @@ pub fn draw_metrics(pane: &mut Pane<'_, '_>, snapshot: &Snapshot) {
     } else {
         ""
     };
-    pane.note(Span::styled(
-        format!("largest in a round{more}"),
-        theme::MUTED,
-    ));
+    pane.note(Span::styled(format!("by round{more}"), theme::MUTED));
     let areas = Layout::vertical(vec![Constraint::Fill(1); shown]).split(pane.area);
     for ((name, values), &area) in metrics.iter().skip(first).zip(areas.iter()) {
         let latest = values.last().map_or(String::new(), |&value| {
-            format!(" now {}", text::real(value, 9))
+            format!(" now {}", text::figure(value))
         });
         let heading = vec![
             Span::styled(name.clone(), theme::STRONG),
@@ -122,18 +98,6 @@ pub fn draw_metrics(pane: &mut Pane<'_, '_>, snapshot: &Snapshot) {
             last_round(snapshot),
             theme::GOOD,
         );
-    }
-}
-
-fn series(values: &[f64], style: Style, is_dotted: bool) -> Series {
-    let points = (0..)
-        .map(f64::from)
-        .zip(values.iter().copied())
-        .filter(|(_, value)| !value.is_nan());
-    Series {
-        points: points.collect(),
-        style,
-        is_dotted,
     }
 }
 

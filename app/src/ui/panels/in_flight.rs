@@ -25,8 +25,8 @@ pub fn draw(pane: &mut Pane<'_, '_>, snapshot: &Snapshot) {
     };
     pane.note(Span::styled(count, theme::MUTED));
     pane.legend([theme::Sign {
-        word: "faulty sender: yours to change",
-        ..theme::FAULTY
+        word: "from a faulty process: yours",
+        ..theme::MOVED
     }]);
     pane.list(moment.in_flight.len(), |index| {
         let letter = &moment.in_flight[index];
@@ -34,7 +34,7 @@ pub fn draw(pane: &mut Pane<'_, '_>, snapshot: &Snapshot) {
         let mut line = Line::from(vec![
             Span::styled(format!("r{:<2} ", letter.round), theme::MUTED),
             if is_yours {
-                theme::FAULTY.mark()
+                theme::MOVED.mark()
             } else {
                 " ".into()
             },

@@ -107,7 +107,7 @@ pub fn oddities(letter: &Letter) -> impl Iterator<Item = Sign> {
         .chain(fate)
 }
 
-pub(super) fn note_sign(note: Note) -> Sign {
+pub fn note_sign(note: Note) -> Sign {
     match note {
         Note::Decided => theme::DECIDED,
         Note::Accused(_) => theme::ACCUSES,

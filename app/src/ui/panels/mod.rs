@@ -5,7 +5,6 @@ mod charts;
 mod decisions;
 mod diagram;
 pub mod faults;
-mod heat_map;
 mod in_flight;
 mod lesson;
 pub mod messages;

@@ -5,7 +5,7 @@ use ratatui::text::{Line, Span};
 
 use super::Pane;
 use crate::ui::run::Snapshot;
-use crate::ui::theme;
+use crate::ui::theme::{self, Sign};
 
 pub fn draw(pane: &mut Pane<'_, '_>, snapshot: &Snapshot) {
     if let (branch, branches @ 2..) = snapshot.branch {
@@ -21,6 +21,17 @@ pub fn draw(pane: &mut Pane<'_, '_>, snapshot: &Snapshot) {
             false => "You are the adversary. Pick a message in flight with ↑ and ↓. Press n to deliver it next, w to hold it, or e to make it a lie.",
         });
     }
+    let key = |glyph, word| Sign {
+        glyph,
+        word,
+        style: theme::HEADING,
+    };
+    let branch = (snapshot.branch.1 > 1).then(|| key("b", "branch"));
+    pane.legend(
+        [key("s", "save"), key("u", "undo")]
+            .into_iter()
+            .chain(branch),
+    );
     let line = |played: &Move| match played {
         Move::Steps(_) | Move::Round(_) => Line::styled(played.to_string(), theme::MUTED),
         _ => Line::from(played.to_string()),

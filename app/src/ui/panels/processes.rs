@@ -77,15 +77,18 @@ pub fn draw(pane: &mut Pane<'_, '_>, snapshot: &Snapshot) {
 pub fn draw_strip(canvas: &mut Canvas<'_>, area: Rect, snapshot: &Snapshot) {
     let processes = &snapshot.moment.processes;
     let pitch = (usize::from(area.width) / processes.len()).min(24);
-    if pitch >= 14 {
+    if pitch >= 13 {
         for (index, state) in processes.iter().enumerate() {
             let cells = Canvas::cells(area, index * pitch, 0, pitch - 1);
-            let words = format!(
+            let mut words = format!(
                 "{} {} {}",
                 sign(state).glyph,
                 ProcessId::at(index),
                 status(state)
             );
+            if words.chars().count() >= pitch {
+                words = words.replace("decided ", "");
+            }
             canvas.line(cells, 0, &Line::styled(words, sign(state).style));
             canvas.hit(cells, Hit::Process(index));
         }

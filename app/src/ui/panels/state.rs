@@ -13,7 +13,7 @@ use crate::ui::theme::{self, Sign};
 
 /// A tree starts unfolded to the depth at which it has no more lines than this.
 const MOST_LINES_UNFOLDED: usize = 120;
-const MOST_COLUMN_WIDTH: usize = 48;
+const MOST_COLUMN_WIDTH: usize = 56;
 
 pub fn draw(pane: &mut Pane<'_, '_>, snapshot: &Snapshot) {
     let Some((process, views)) = &snapshot.moment.inspected else {

@@ -17,7 +17,7 @@ pub fn draw(pane: &mut Pane<'_, '_>, snapshot: &Snapshot) {
     if let Some(Ending::Failed(reason)) = &moment.ending {
         lines.extend(text::lines(reason).map(|line| line.style(theme::BAD)));
     }
-    if pane.area.height >= 8 && pane.area.width >= 40 {
+    if pane.area.height >= 7 && pane.area.width >= 40 {
         let problem = &scenario.protocol.manifest.problem;
         lines.extend(moment.verdicts.iter().map(|verdict| {
             Line::from(vec![
@@ -41,7 +41,7 @@ pub fn draw(pane: &mut Pane<'_, '_>, snapshot: &Snapshot) {
         violations
             .filter_map(|verdict| Some(Line::styled(verdict.explanation.clone()?, theme::BAD))),
     );
-    lines.extend(cost(moment, snapshot.setup.is_in_rounds()));
+    lines.extend(cost(snapshot, pane.area.width.into()));
     lines.extend(
         moment
             .remarks
@@ -55,6 +55,12 @@ pub fn draw(pane: &mut Pane<'_, '_>, snapshot: &Snapshot) {
         )
     };
     lines.extend(scenario.broken_assumptions.iter().map(warning));
+    lines.extend(
+        moment
+            .digest
+            .iter()
+            .map(|digest| Line::styled(format!("digest {digest}"), theme::MUTED)),
+    );
     pane.paragraphs(&lines);
 }
 
@@ -104,27 +110,24 @@ fn meaning(property: Property, problem: &Problem) -> &'static str {
     }
 }
 
-fn cost(moment: &Moment, is_in_rounds: bool) -> [Line<'static>; 2] {
-    let cost = &moment.cost;
-    let time = if is_in_rounds {
-        String::new()
-    } else {
-        format!(" · time {:.2}", moment.time)
+fn cost(snapshot: &Snapshot, width: usize) -> [Line<'static>; 2] {
+    let Moment {
+        cost, round, time, ..
+    } = &*snapshot.moment;
+    let sent = [
+        text::counted(cost.messages, "message"),
+        text::counted(cost.bits, "bit"),
+    ];
+    let mut details = match snapshot.setup.is_in_rounds() {
+        true => format!("round {round}"),
+        false => format!("round {round} · time {time:.2}"),
     };
-    [
-        format!(
-            "{} · {}",
-            text::counted(cost.messages, "message"),
-            text::counted(cost.bits, "bit")
-        )
-        .into(),
-        Line::styled(
-            format!(
-                "round {}{time} · longest {}",
-                moment.round,
-                text::counted(cost.largest_message_bits, "bit")
-            ),
-            theme::MUTED,
-        ),
-    ]
+    let largest = format!(
+        " · largest {}",
+        text::counted(cost.largest_message_bits, "bit")
+    );
+    if details.len() + largest.len() <= width {
+        details += &largest;
+    }
+    [sent.join(" · ").into(), Line::styled(details, theme::MUTED)]
 }

@@ -19,7 +19,6 @@ use std::sync::atomic::{AtomicU64, Ordering};
 use std::thread;
 
 use byzlab_engine::lab::Move;
-use byzlab_engine::registry::Registry;
 use byzlab_plugin_api::ProcessId;
 use crossbeam_channel::Sender;
 
@@ -89,7 +88,7 @@ pub struct Worker {
 }
 
 impl Worker {
-    pub fn start(setup: Arc<Setup>, registry: Arc<Registry>, events: Sender<Event>) -> Self {
+    pub fn start(setup: Arc<Setup>, events: Sender<Event>) -> Self {
         static STARTED: AtomicU64 = AtomicU64::new(0);
         let id = STARTED.fetch_add(1, Ordering::Relaxed);
         let (commands, inbox) = crossbeam_channel::bounded(MOST_WAITING_COMMANDS);
@@ -99,7 +98,7 @@ impl Worker {
             .stack_size(8 << 20);
         let report = move |update| drop(events.send(Event::Run(id, update)));
         thread
-            .spawn(move || driver::drive(setup, registry, &inbox, &report))
+            .spawn(move || driver::drive(setup, &inbox, &report))
             .expect("the system can start a thread");
         Self {
             id,

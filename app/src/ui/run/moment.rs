@@ -1,5 +1,6 @@
 //! Turns a simulation into what the panels show of it.
 
+use std::cmp::Reverse;
 use std::collections::BTreeMap;
 
 use byzlab_engine::report::{self, Report};
@@ -46,6 +47,7 @@ pub fn of(player: &Player, setup: &Setup, query: &Query) -> Moment {
         } else {
             Vec::new()
         },
+        digest: report.end.map(|_| report.digest.clone()),
         decisions: decisions(&report),
         charges: charges(&report),
         accused: report.accused(),
@@ -231,6 +233,9 @@ fn curves(player: &Player, report: &Report, setup: &Setup) -> Curves {
             figures.iter().map(|figure| figure.0).collect(),
         )
     };
+    // Where there is room for only one, the largest is likely to say the most.
+    let mut metrics: Vec<(String, Vec<f64>)> = report.metrics.iter().map(metric).collect();
+    metrics.sort_by_key(|(_, figures)| Reverse(figures.iter().copied().fold(0.0, f64::max) as u64));
     Curves {
         values: player.scout.traces.values().map(so_far).collect(),
         bound: bound(
@@ -245,7 +250,7 @@ fn curves(player: &Player, report: &Report, setup: &Setup) -> Curves {
             .iter()
             .map(|&bits| bits as f64)
             .collect(),
-        metrics: report.metrics.iter().map(metric).collect(),
+        metrics,
     }
 }
 

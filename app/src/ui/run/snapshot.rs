@@ -17,13 +17,16 @@ pub struct Setup {
     pub lab: Lab,
     pub scenario: Arc<Scenario>,
     pub faulty: ProcessSet,
+    /// The protocols that it was checked against, as any change to it will be.
+    pub registry: Arc<Registry>,
 }
 
 impl Setup {
-    pub fn of(lab: Lab, registry: &Registry) -> Result<Arc<Self>, LabError> {
+    pub fn of(lab: Lab, registry: &Arc<Registry>) -> Result<Arc<Self>, LabError> {
         let scenario = Arc::new(validate(&lab, registry)?);
         Ok(Arc::new(Self {
             faulty: scenario.faulty(),
+            registry: Arc::clone(registry),
             lab,
             scenario,
         }))
@@ -74,6 +77,8 @@ pub struct Moment {
     pub verdicts: Vec<Verdict>,
     /// At the end, what else to know: a limit, an unmet expectation, what a process waits for.
     pub remarks: Vec<String>,
+    /// At the end, as `byzlab run` prints it.
+    pub digest: Option<String>,
     pub decisions: Vec<Decision>,
     pub charges: Vec<Charge>,
     pub accused: ProcessSet,

@@ -1,8 +1,5 @@
 //! What keys and clicks do in an open lab.
 
-use std::sync::Arc;
-
-use byzlab_engine::registry::Registry;
 use ratatui::layout::{Position, Rect};
 
 use super::{Workbench, adversary};
@@ -15,14 +12,14 @@ use crate::ui::run::{Command, Filter, Goal, Happening, Snapshot, What};
 use crate::ui::widgets::Hit;
 
 impl Workbench {
-    pub fn act(&mut self, action: Action, registry: &Arc<Registry>) -> Option<Deed> {
+    pub fn act(&mut self, action: Action) -> Option<Deed> {
         self.remark = None;
-        let deed = self.deed_for(action, registry);
+        let deed = self.deed_for(action);
         self.ask_for_inspection();
         deed
     }
 
-    fn deed_for(&mut self, action: Action, registry: &Arc<Registry>) -> Option<Deed> {
+    fn deed_for(&mut self, action: Action) -> Option<Deed> {
         let panel = self.focus.panel;
         match action {
             Action::PlayPause => {
@@ -58,22 +55,22 @@ impl Workbench {
             }
             Action::Back => return self.back(),
             Action::Show(Tab::Compare) if self.runs.len() == 1 => {
-                return self.deed_for(Action::Compare, registry);
+                return self.deed_for(Action::Compare);
             }
             Action::Show(tab) => {
                 self.show(tab);
-                let is_unsent = |now: &Snapshot| now.moment.step == 0 && now.setup.is_in_rounds();
+                let is_unsent = |now: &Snapshot| now.moment.step == 0;
                 if tab == Tab::Play && self.snapshot().is_some_and(is_unsent) {
                     self.tell(Command::Seek(Goal::Next(Happening::Round)));
                 }
             }
             Action::Open => return self.open(),
-            _ => return self.dialog_for(action, registry),
+            _ => return self.dialog_for(action),
         }
         None
     }
 
-    fn dialog_for(&mut self, action: Action, registry: &Arc<Registry>) -> Option<Deed> {
+    fn dialog_for(&mut self, action: Action) -> Option<Deed> {
         let now = self.snapshot()?.clone();
         let dialog = match action {
             Action::GoTo => dialogs::go_to(&now.outline),
@@ -82,12 +79,8 @@ impl Workbench {
                 &now.setup,
                 action == Action::Search,
             ),
-            Action::ChangeLab => {
-                dialogs::change_lab("Change the lab", &now.setup, registry, Deed::Replace)
-            }
-            Action::Compare => {
-                dialogs::change_lab("Compare with", &now.setup, registry, Deed::Compare)
-            }
+            Action::ChangeLab => dialogs::change_lab("Change the lab", &now.setup, Deed::Replace),
+            Action::Compare => dialogs::change_lab("Compare with", &now.setup, Deed::Compare),
             Action::Save => dialogs::save(&self.suggested_path()),
             _ => {
                 let index = self

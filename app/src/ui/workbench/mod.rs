@@ -8,7 +8,6 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use byzlab_engine::lab::{Expectation, Lab};
-use byzlab_engine::registry::Registry;
 use byzlab_plugin_api::ProcessId;
 use crossbeam_channel::Sender;
 
@@ -47,9 +46,9 @@ struct Run {
 }
 
 impl Run {
-    fn start(setup: Arc<Setup>, registry: &Arc<Registry>, events: &Sender<Event>) -> Self {
+    fn start(setup: Arc<Setup>, events: &Sender<Event>) -> Self {
         Self {
-            worker: Worker::start(setup, Arc::clone(registry), events.clone()),
+            worker: Worker::start(setup, events.clone()),
             snapshot: None,
             view: Viewpoint::default(),
             query: Query::default(),
@@ -73,15 +72,10 @@ impl Run {
 }
 
 impl Workbench {
-    pub fn new(
-        location: Location,
-        setup: Arc<Setup>,
-        registry: &Arc<Registry>,
-        events: &Sender<Event>,
-    ) -> Self {
+    pub fn new(location: Location, setup: Arc<Setup>, events: &Sender<Event>) -> Self {
         Self {
             location,
-            runs: vec![Run::start(setup, registry, events)],
+            runs: vec![Run::start(setup, events)],
             focus: Slot {
                 run: 0,
                 panel: Tab::Watch.first_panel(),
@@ -170,11 +164,11 @@ impl Workbench {
         self.tell(Command::Load(setup));
     }
 
-    pub fn compare(&mut self, setup: Arc<Setup>, registry: &Arc<Registry>, events: &Sender<Event>) {
+    pub fn compare(&mut self, setup: Arc<Setup>, events: &Sender<Event>) {
         let other = 1 - self.focus.run;
         match self.runs.get_mut(other) {
             Some(run) => run.worker.tell(Command::Load(setup)),
-            None => self.runs.push(Run::start(setup, registry, events)),
+            None => self.runs.push(Run::start(setup, events)),
         }
         self.show(Tab::Compare);
         self.tell(Command::Restart);

@@ -29,7 +29,16 @@ impl Workbench {
         {
             let [label, rest] = Layout::vertical([Length(1), Fill(1)]).areas(half);
             if let Some(snapshot) = &self.runs[index].snapshot {
-                let label = label.inner(Margin::new(1, 0));
+                let mut label = label.inner(Margin::new(1, 0));
+                if is_outside_model(&snapshot.setup) {
+                    let is_wide = label.width >= 56;
+                    let sign = if is_wide {
+                        theme::OUTSIDE_MODEL.label()
+                    } else {
+                        theme::OUTSIDE_MODEL.mark()
+                    };
+                    label = canvas.right(label, 0, &Line::from(vec![" ".into(), sign]));
+                }
                 let after = canvas.put(label, 0, 0, run_name(index), theme::BADGE) + 1;
                 let setting = setting(
                     &snapshot.setup,
@@ -93,10 +102,8 @@ impl Workbench {
             );
             column = canvas.line_at(area, column, 0, &label);
         }
-        if self
-            .snapshot()
-            .is_some_and(|now| !now.setup.scenario.broken_assumptions.is_empty())
-        {
+        let alone = self.snapshot().filter(|_| self.tab != Tab::Compare);
+        if alone.is_some_and(|now| is_outside_model(&now.setup)) {
             let rest = Canvas::cells(area, column, 0, usize::MAX);
             canvas.right(
                 rest,
@@ -138,6 +145,10 @@ impl Workbench {
             );
         }
     }
+}
+
+fn is_outside_model(setup: &Setup) -> bool {
+    !setup.scenario.broken_assumptions.is_empty()
 }
 
 fn run_name(index: usize) -> &'static str {

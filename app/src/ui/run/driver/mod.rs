@@ -1,35 +1,28 @@
 //! A worker's loop: take commands, work for a few milliseconds, report, and sleep when there is
 //! nothing to do.
 
+mod commands;
+
 use std::collections::VecDeque;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use byzlab_engine::lab::{Lab, Move};
-use byzlab_engine::registry::Registry;
-use byzlab_plugin_api::{ProcessId, host};
+use byzlab_plugin_api::host;
 use crossbeam_channel::{Receiver, RecvTimeoutError};
 
-use super::branches::{self, Branches};
+use super::branches::Branches;
 use super::clock::Clock;
 use super::outline::Found;
 use super::player::Player;
-use super::{
-    Command, Ending, Goal, Happening, Moment, Outline, Query, Setup, Snapshot, Update, moment,
-};
+use super::{Command, Ending, Goal, Moment, Outline, Query, Setup, Snapshot, Update, moment};
 
 /// The least time between snapshots while the run moves by itself.
 const TICK: Duration = Duration::from_millis(33);
 /// Unasked, the worker looks this many steps ahead and for this long at most, and then rests.
 const LOOK_AHEAD: (u64, Duration) = (2_000_000, Duration::from_secs(2));
 
-pub fn drive(
-    setup: Arc<Setup>,
-    registry: Arc<Registry>,
-    inbox: &Receiver<Command>,
-    report: &dyn Fn(Update),
-) {
-    let mut driver = Driver::new(setup, registry, report);
+pub fn drive(setup: Arc<Setup>, inbox: &Receiver<Command>, report: &dyn Fn(Update)) {
+    let mut driver = Driver::new(setup, report);
     let mut is_wanted = true;
     while is_wanted {
         match host::catch(|| driver.turn(inbox)) {
@@ -41,7 +34,6 @@ pub fn drive(
 }
 
 struct Driver<'a> {
-    registry: Arc<Registry>,
     report: &'a dyn Fn(Update),
     branches: Branches,
     /// `None` before the current branch is started, and after a failure.
@@ -51,6 +43,7 @@ struct Driver<'a> {
     commands_taken: u64,
     /// A goal that lies past what is known of the run.
     goal: Option<Goal>,
+    goal_set_at: Instant,
     /// The step to be at.
     target: u64,
     clock: Clock,
@@ -63,9 +56,8 @@ struct Driver<'a> {
 }
 
 impl<'a> Driver<'a> {
-    fn new(setup: Arc<Setup>, registry: Arc<Registry>, report: &'a dyn Fn(Update)) -> Self {
+    fn new(setup: Arc<Setup>, report: &'a dyn Fn(Update)) -> Self {
         Self {
-            registry,
             report,
             branches: Branches::new(setup),
             player: None,
@@ -73,6 +65,7 @@ impl<'a> Driver<'a> {
             queue: VecDeque::new(),
             commands_taken: 0,
             goal: None,
+            goal_set_at: Instant::now(),
             target: 0,
             clock: Clock::default(),
             query: Query::default(),
@@ -129,7 +122,6 @@ impl<'a> Driver<'a> {
         for command in first.into_iter().chain(inbox.try_iter()) {
             self.take(command);
         }
-        // A move waits until the run is where it is to be played.
         while let Some(command) = self.next_command() {
             self.obey(command);
             self.aim();
@@ -139,151 +131,6 @@ impl<'a> Driver<'a> {
             self.send_snapshot();
         }
         true
-    }
-
-    fn take(&mut self, command: Command) {
-        self.commands_taken += 1;
-        if matches!(command, Command::Play { .. }) && self.setup().is_in_rounds() {
-            self.queue.push_back(Command::Seek(Goal::ThisRound));
-        }
-        self.queue.push_back(command);
-    }
-
-    fn next_command(&mut self) -> Option<Command> {
-        let is_seeking = self.is_seeking();
-        let is_unplaced = self.failure.is_none() && (self.goal.is_some() || self.player.is_none());
-        self.queue.pop_front_if(|command| match command {
-            Command::Play { .. } => !is_seeking,
-            Command::Seek(Goal::Steps(1..) | Goal::Next(_) | Goal::ThisRound) => !is_unplaced,
-            _ => true,
-        })
-    }
-
-    fn obey(&mut self, command: Command) {
-        let outline = self.outline();
-        self.is_stale = true;
-        self.next_report = Instant::now();
-        match command {
-            Command::Playing(wanted) => {
-                let was_searching = self.goal.take().is_some();
-                self.clock
-                    .set_playing(wanted.unwrap_or(!self.clock.is_playing() && !was_searching));
-                if was_searching {
-                    self.target = outline.length;
-                } else if self.clock.is_playing()
-                    && outline.ending.is_some()
-                    && self.target == outline.length
-                {
-                    self.target = 0;
-                }
-            }
-            Command::Speed(notches) => self.clock.shift(notches, outline.length),
-            Command::Seek(goal) => {
-                self.clock.set_playing(false);
-                self.goal = Some(goal);
-            }
-            Command::Restart => (self.failure, self.goal, self.target) = (None, None, 0),
-            Command::Ask(query) => self.query = query,
-            Command::Play {
-                played,
-                taking_over,
-            } => {
-                self.clock.set_playing(false);
-                if let Err(reason) = self.play(played, taking_over) {
-                    (self.report)(Update::Refused(reason));
-                }
-            }
-            Command::Undo => {
-                match branches::without_last_move(&self.setup().lab).map(|lab| self.set_up(lab)) {
-                    Some(Ok(setup)) => self.go_on(
-                        setup,
-                        outline.moves.last().map_or(self.target, |step| step - 1),
-                        false,
-                    ),
-                    Some(Err(reason)) => (self.report)(Update::Refused(reason)),
-                    None => self.remark("There is no move to take back."),
-                }
-            }
-            Command::NextBranch if self.branches.position().1 == 1 => {
-                self.remark(
-                    "There is one branch. Go back and choose differently to start another.",
-                );
-            }
-            Command::NextBranch => {
-                self.branches.switch();
-                self.start_over();
-            }
-            Command::Load(setup) => self.go_on(setup, 0, !self.setup().lab.moves.is_empty()),
-        }
-    }
-
-    fn remark(&self, remark: &str) {
-        (self.report)(Update::Remark(remark.to_owned()));
-    }
-
-    fn set_up(&self, lab: Lab) -> Result<Arc<Setup>, String> {
-        Setup::of(lab, &self.registry).map_err(|error| error.message)
-    }
-
-    /// Tries a move on a copy, and then starts afresh from a lab that has it. So what is on the
-    /// screen is always what the lab, once saved, replays.
-    fn play(&mut self, played: Move, taking_over: Option<ProcessId>) -> Result<(), String> {
-        let (setup, outline) = (self.setup(), self.outline());
-        let has_seen_more = match (
-            setup.is_in_rounds(),
-            outline.find(Goal::Next(Happening::Round), self.target),
-        ) {
-            (true, Found::At(next_round)) => self.branches.current().furthest >= next_round,
-            (true, _) => false,
-            (false, _) => self.branches.current().furthest > self.target,
-        };
-        if let Some(process) = taking_over {
-            self.go_on(
-                self.set_up(branches::taking_over(&setup, process))?,
-                self.target,
-                has_seen_more,
-            );
-            self.queue.push_front(Command::Play {
-                played,
-                taking_over: None,
-            });
-            return Ok(());
-        }
-        let alone = self.set_up(branches::with_moves(&setup.lab, vec![played]))?;
-        let player = self
-            .player
-            .as_ref()
-            .ok_or("The run has failed. Press r to start it again.")?;
-        let (moves, step) = player.try_moves(&alone.scenario.moves)?;
-        let deeds = |moves: &[Move]| {
-            moves
-                .iter()
-                .filter(|played| branches::is_deed(played))
-                .count()
-        };
-        let is_new_branch = has_seen_more || deeds(&moves) <= deeds(&setup.lab.moves);
-        self.go_on(
-            self.set_up(branches::with_moves(&setup.lab, moves))?,
-            step,
-            is_new_branch,
-        );
-        self.branches.count_move();
-        if is_new_branch {
-            self.remark("You chose differently: this is a new branch. b switches back.");
-        }
-        Ok(())
-    }
-
-    fn go_on(&mut self, setup: Arc<Setup>, step: u64, keeps_old: bool) {
-        self.branches.go_on(setup, step, keeps_old);
-        self.start_over();
-    }
-
-    fn start_over(&mut self) {
-        self.clock.set_playing(false);
-        (self.goal, self.target) = (Some(Goal::Step(self.branches.current().step)), 0);
-        (self.failure, self.shown, self.time_spent_ahead) = (None, None, Duration::ZERO);
-        self.player = None;
     }
 
     fn fail(&mut self, reason: String) {

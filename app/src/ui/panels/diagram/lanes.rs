@@ -1,93 +1,16 @@
-//! The space-time diagram: a lane a process, and an arrow for each message where it arrives.
-//!
-//! Columns count events and not time, so that no arrow hides another.
+//! Lanes, and the arrows and signs on them.
 
 use byzlab_plugin_api::ProcessId;
 use ratatui::layout::Rect;
-use ratatui::style::{Modifier, Style};
-use ratatui::text::Span;
+use ratatui::style::Style;
 
-use super::messages::{note_sign, oddities};
-use super::{Pane, Panel, heat_map, processes};
+use crate::ui::panels::messages::{note_sign, oddities};
 use crate::ui::run::{Entry, Fate, Happening, Letter, Snapshot, What};
 use crate::ui::text;
 use crate::ui::theme::{self, Sign};
 use crate::ui::widgets::{Canvas, Hit};
 
-/// From near to far: the width of a column, and the events in it.
-const LEVELS: [(usize, usize); 9] = [
-    (16, 1),
-    (7, 1),
-    (3, 1),
-    (2, 1),
-    (1, 1),
-    (1, 4),
-    (1, 16),
-    (1, 64),
-    (1, 256),
-];
-
-/// How closely the diagram is seen.
-#[derive(Clone, Copy)]
-pub struct Magnification(usize);
-
-impl Default for Magnification {
-    fn default() -> Self {
-        Self(3)
-    }
-}
-
-impl Magnification {
-    pub fn shift(&mut self, levels: isize) {
-        self.0 = self.0.saturating_add_signed(levels).min(LEVELS.len() - 1);
-    }
-}
-
-pub fn draw(pane: &mut Pane<'_, '_>, snapshot: &Snapshot) {
-    let (moment, n) = (&snapshot.moment, snapshot.moment.processes.len());
-    let rows = usize::from(pane.area.height).saturating_sub(1);
-    let gutter = ProcessId::at(n - 1).to_string().len() as u16 + 3;
-    let (width, events) = LEVELS[pane.view.magnification.0];
-    let columns = usize::from(pane.area.width.saturating_sub(gutter)) / width;
-    let cursor = pane.view.cursor(Panel::Diagram);
-    let selected = cursor.measure(moment.entries.len(), columns * events / 2);
-    if n > rows || pane.view.prefers_heat_map {
-        return heat_map::draw(pane, snapshot, selected);
-    }
-    let spacing = (rows.saturating_sub(1) / (n - 1).max(1)).clamp(1, 5);
-    for (index, state) in moment.processes.iter().enumerate() {
-        let sign = processes::sign(state);
-        let label = format!("{} {}", sign.glyph, ProcessId::at(index));
-        pane.canvas
-            .put(pane.area, 0, 1 + index * spacing, &label, sign.style);
-    }
-    let area = Rect {
-        x: pane.area.x + gutter,
-        width: pane.area.width.saturating_sub(gutter),
-        ..pane.area
-    };
-    let mut lanes = Lanes {
-        canvas: pane.canvas,
-        area,
-        snapshot,
-        spacing,
-        width,
-        signs: Vec::new(),
-        ruler_free_from: 0,
-    };
-    lanes.draw(selected, columns, events);
-    let mut signs = lanes.signs;
-    signs.sort_by_key(|sign| ([theme::HONEST, theme::TO_ITSELF].contains(sign), sign.word));
-    pane.legend(signs);
-    let scale = if events > 1 {
-        format!("{events} events a column")
-    } else {
-        "time →".to_owned()
-    };
-    pane.note(Span::styled(scale, theme::MUTED));
-}
-
-struct Lanes<'a, 'b> {
+pub struct Lanes<'a, 'b> {
     canvas: &'a mut Canvas<'b>,
     area: Rect,
     snapshot: &'a Snapshot,
@@ -98,8 +21,28 @@ struct Lanes<'a, 'b> {
     ruler_free_from: usize,
 }
 
-impl Lanes<'_, '_> {
-    fn draw(&mut self, selected: usize, columns: usize, events: usize) {
+impl<'a, 'b> Lanes<'a, 'b> {
+    /// Lanes `spacing` rows apart, with columns `width` wide.
+    pub fn new(
+        canvas: &'a mut Canvas<'b>,
+        area: Rect,
+        snapshot: &'a Snapshot,
+        spacing: usize,
+        width: usize,
+    ) -> Self {
+        Self {
+            canvas,
+            area,
+            snapshot,
+            spacing,
+            width,
+            signs: Vec::new(),
+            ruler_free_from: 0,
+        }
+    }
+
+    /// Draws so many columns of so many events, around the selected one. Returns the signs used.
+    pub fn draw(mut self, selected: usize, columns: usize, events: usize) -> Vec<Sign> {
         let moment = &self.snapshot.moment;
         let shows_future = events == 1 && moment.filter.is_empty() && moment.ending.is_none();
         let ahead = if shows_future || selected + 1 < moment.entries.len() {
@@ -129,6 +72,7 @@ impl Lanes<'_, '_> {
             }
         }
         let mut last_round = None;
+        let mut pointer = None;
         for (index, group) in past.iter().enumerate() {
             let (column, start) = (index * self.width, (first + index) * events);
             let is_selected = (start..start + events).contains(&selected);
@@ -154,14 +98,12 @@ impl Lanes<'_, '_> {
                 },
                 Hit::Row(start),
             );
-            if is_selected {
-                let row = self.row(origin(&group[0]));
-                self.canvas.restyle(
-                    Canvas::cells(self.area, column, row, 1),
-                    Modifier::REVERSED.into(),
-                );
-            }
+            pointer = pointer.or(is_selected.then_some(column));
         }
+        if let Some(column) = pointer {
+            self.put(column, 0, "▾", theme::STRONG);
+        }
+        self.signs
     }
 
     fn row(&self, process: ProcessId) -> usize {
@@ -208,7 +150,7 @@ impl Lanes<'_, '_> {
     /// The line between what has arrived and what is in flight.
     fn present(&mut self, column: usize) {
         for row in 1..=self.row(ProcessId::at(self.snapshot.moment.processes.len() - 1)) {
-            self.put(column, row, "┃", theme::PLAIN);
+            self.put(column, row, "┃", theme::MUTED);
         }
         let is_flying =
             !self.snapshot.moment.in_flight.is_empty() && column + 15 <= self.area.width.into();
@@ -258,8 +200,15 @@ impl Lanes<'_, '_> {
                 * self.width;
             let width = self.width;
             for between in (sent..column).filter(|between| between % width > 0) {
-                self.put(between, self.row(letter.from), "━", theme::HEADING);
+                self.put(
+                    between,
+                    self.row(letter.from),
+                    theme::ON_ITS_WAY.glyph,
+                    theme::ON_ITS_WAY.style,
+                );
             }
+            self.signs
+                .extend((sent < column && width > 1).then_some(theme::ON_ITS_WAY));
         }
     }
 
@@ -286,6 +235,7 @@ impl Lanes<'_, '_> {
         let style = match oddities(letter).last() {
             Some(sign) => sign.style,
             None if is_flying => theme::MUTED,
+            None if emphasis == theme::STRONG => theme::PLAIN,
             None => plain.style,
         };
         let style = style.patch(emphasis);
@@ -353,12 +303,5 @@ impl Lanes<'_, '_> {
         for (_, process, sign) in marks {
             self.sign(column, process, sign, sign.style);
         }
-    }
-}
-
-fn origin(entry: &Entry) -> ProcessId {
-    match &entry.what {
-        What::Message(letter) => letter.from,
-        What::Note(process, ..) => *process,
     }
 }

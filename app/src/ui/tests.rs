@@ -1,1 +1,0 @@
-//! The UI, driven without a terminal.
