@@ -8,7 +8,8 @@ use byzlab_plugin_api::prelude::*;
 use serde::Serialize;
 
 use crate::message::{Message, Statement};
-use crate::simulated::{Process, Simulated, Wait};
+use crate::process::{Process, Wait};
+use crate::simulated::Simulated;
 
 pub(crate) struct FakeCore {
     victim: Simulated,
@@ -37,12 +38,14 @@ impl FakeCore {
         })
     }
 
-    /// The least that a claim may hold: the attacker, and the n − t − 1 lowest-numbered others.
-    fn claim_without_core(&self, process: &mut Process, context: &mut Context<'_, Self>) {
-        let Some(accept) = self.victim.end_of_wait(process) else {
-            return;
-        };
-        let others = accept.iter().filter(|&other| other != process.me);
+    /// Claims the least that a claim may hold: itself, and the n − t − 1 lowest others of `known`.
+    fn claim_without_core(
+        &self,
+        process: &mut Process,
+        known: &ProcessSet,
+        context: &mut Context<'_, Self>,
+    ) {
+        let others = known.iter().filter(|&other| other != process.me);
         let heard = std::iter::once(process.me).chain(others);
         let heard = heard.take(self.victim.system.quorum()).collect();
         process.announce(Statement::Heard(heard), context);
@@ -92,10 +95,14 @@ impl Reactive for FakeCore {
             }
         );
         if is_claim && yet_to_claim.remove(from) && yet_to_claim.is_empty() {
+            // The claim goes out with the input, to get in before a short run ends.
             process.announce(Statement::Input(process.input), context);
+            self.claim_without_core(process, &self.correct, context);
         }
-        if self.victim.listen(process, from, message, context) {
-            self.claim_without_core(process, context);
+        if self.victim.listen(process, from, message, context)
+            && let Some(accept) = self.victim.end_of_wait(process)
+        {
+            self.claim_without_core(process, &accept, context);
         }
     }
 }

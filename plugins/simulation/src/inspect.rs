@@ -5,7 +5,8 @@ use byzlab_plugin_api::prelude::*;
 use crate::claims::{Obstacle, Row};
 use crate::common_core::Core;
 use crate::machines::{Machine, State};
-use crate::simulated::{Process, Simulated, Wait};
+use crate::process::{Process, Wait};
+use crate::simulated::Simulated;
 
 /// Older rounds are left out of the tables, to keep them to about this many rows.
 const MOST_ROWS: usize = 1000;

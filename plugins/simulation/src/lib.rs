@@ -20,6 +20,7 @@ mod inspect;
 mod machines;
 mod manifest;
 mod message;
+mod process;
 mod simulated;
 
 use byzlab_plugin_api::Plugin;

@@ -11,15 +11,12 @@ use byzlab_plugin_api::host::{Instance, Recipe};
 use byzlab_plugin_api::prelude::*;
 use byzlab_plugin_api::refinement::{Inquiry, Model, Replay, Testimony};
 use byzlab_plugin_parts::broadcast::Level;
-use serde::Serialize;
 
-use crate::claims::{self, Claims};
-use crate::co_send::CoSend;
-use crate::common_core::{Core, Exchanges};
+use crate::common_core::Core;
 use crate::fake_core::FakeCore;
-use crate::machines::Machines;
 use crate::message::{Message, Statement, Utterance};
-use crate::{charges, inspect};
+use crate::process::{Process, Speaker, Wait};
+use crate::{charges, claims, inspect};
 
 #[derive(Clone)]
 pub(crate) struct Simulated {
@@ -31,31 +28,6 @@ pub(crate) struct Simulated {
     pub(crate) inputs: Values,
     pub(crate) core: Core,
 }
-
-#[derive(Clone, Serialize)]
-pub(crate) struct Process {
-    pub(crate) me: ProcessId,
-    pub(crate) input: Real,
-    pub(crate) round: Round,
-    pub(crate) awaits: Wait,
-    co_send: CoSend,
-    exchanges: Exchanges,
-    pub(crate) claims: Claims,
-    pub(crate) machines: Machines,
-}
-
-/// Where the loop stands.
-#[derive(Clone, Copy, PartialEq, Eq, Serialize)]
-pub(crate) enum Wait {
-    Quorum,
-    CoreStep(u8),
-    OwnClaim,
-}
-
-/// A machine that sends the simulation's messages: the protocol itself, or its attack.
-pub(crate) trait Speaker: StateMachine<Message = Message> {}
-
-impl<M: StateMachine<Message = Message>> Speaker for M {}
 
 impl Reactive for Simulated {
     fn start(&self, process: &mut Process, context: &mut Context<'_, Self>) {
@@ -232,42 +204,11 @@ impl Simulated {
             for (origin, heard) in &ready {
                 process.machines.step(&self.source, *origin, heard, context);
                 if *origin == process.me {
-                    process.exchanges.forget(round);
-                    (process.round, process.awaits) = (round.next(), Wait::Quorum);
-                    context.enter_round(process.round);
+                    process.end_round(round, context);
                 }
             }
             round = round.next();
         }
-    }
-}
-
-impl Process {
-    /// Invokes CO_SEND.
-    pub(crate) fn announce(&self, says: Statement, context: &mut Context<'_, impl Speaker>) {
-        context.broadcast(&Message::Send {
-            round: self.round,
-            origin: self.me,
-            says,
-        });
-    }
-
-    /// Tells whether the set may end the present wait.
-    fn on_core_set(
-        &mut self,
-        from: ProcessId,
-        (round, step): (Round, u8),
-        set: &ProcessSet,
-        context: &mut Context<'_, impl Speaker>,
-    ) -> bool {
-        if round < self.round {
-            return false;
-        }
-        let first = self.exchanges.hear((round, step), from, set);
-        if first != set {
-            context.accuse(&charges::two_sets(from, (round, step), [first, set]));
-        }
-        round == self.round && self.awaits == Wait::CoreStep(step)
     }
 }
 
@@ -276,16 +217,7 @@ impl StateMachine for Simulated {
     type Message = Message;
 
     fn spawn(&self, me: ProcessId, input: f64) -> Process {
-        Process {
-            me,
-            input: Real::saturating(input),
-            round: Round::FIRST,
-            awaits: Wait::Quorum,
-            co_send: CoSend::default(),
-            exchanges: Exchanges::default(),
-            claims: Claims::default(),
-            machines: Machines::new(self.system),
-        }
+        Process::new(self.system, me, input)
     }
 
     fn bits(&self, message: &Message) -> Option<u64> {
