@@ -1,5 +1,6 @@
 //! The protocols, tested against their theorems and their papers' figures.
 
+mod ben_or;
 mod bracha;
 mod cloture;
 mod cloture_refinement;
@@ -10,6 +11,10 @@ mod compiled_refinement;
 mod crash;
 mod eig;
 mod paced;
+mod refinement;
+mod refinement_variants;
+mod simulated;
+mod simulated_proofs;
 mod trial;
 mod validation;
 
