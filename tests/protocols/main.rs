@@ -18,5 +18,9 @@ mod simulated_proofs;
 mod trial;
 mod validation;
 
+mod approximate;
+mod approximate_recovery;
+mod committee;
 mod engine;
 mod paxos;
+mod phase_king;

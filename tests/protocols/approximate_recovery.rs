@@ -1,0 +1,100 @@
+//! Section 6 of Dolev et al.: more than t faults over a run, and at most t at a time.
+
+use byzlab_tests::json;
+
+const BEHAVIOURS: [&str; 7] = [
+    "Silent",
+    "Garbage",
+    "TwoFaced(-1000, 1000)",
+    "Mutate(1)",
+    "Replay",
+    "Attack(Camps)",
+    "Attack(Inflate)",
+];
+
+/// A lab in which four groups of t processes fail in turn, each as soon as the last is back.
+fn relay(protocol: &str, [n, t]: [usize; 2], does: &str, network: &str, seed: usize) -> String {
+    let (start, length) = (1 + seed % 3, 1 + seed % 2);
+    let fault = |turn: usize| {
+        let who: Vec<usize> = (0..t).map(|k| (seed + turn % 3 * t + k) % n).collect();
+        let first = start + turn * (length + 1);
+        let last = first + length - 1;
+        format!("(who: {who:?}, does: {does}, during: ({first}, {last})), ")
+    };
+    let faults: String = (0..4).map(fault).collect();
+    format!(
+        "Lab(protocol: {protocol}, n: {n}, t: {t}, inputs: Uniform(10, 500), faults: [{faults}], network: {network}, seed: {seed})"
+    )
+}
+
+fn assert_all_decide(lab: &str, n: usize) {
+    let report = json(lab);
+    assert!(
+        report["ok"] == true && report["within_model"] == true,
+        "{lab}\ngave {report}"
+    );
+    assert_eq!(report["decisions"].as_array().unwrap().len(), n, "{lab}");
+}
+
+#[test]
+fn synchronous_processes_fail_in_turn_and_all_decide() {
+    for halt in ["Own", "Early"] {
+        let protocol = format!("ApproxSync(recovery: true, halt: {halt})");
+        for size in [[4, 1], [6, 1], [7, 2]] {
+            for does in BEHAVIOURS {
+                for seed in 0..12 {
+                    assert_all_decide(&relay(&protocol, size, does, "Lockstep", seed), size[0]);
+                }
+            }
+        }
+    }
+}
+
+#[test]
+fn asynchronous_processes_fail_in_turn_and_all_decide() {
+    let networks = [
+        "Random",
+        "Lockstep",
+        "Shuffle",
+        "Camps",
+        "Slow([1])",
+        "Partition(groups: [[2]], until: 9)",
+    ];
+    for network in networks {
+        for size in [[6, 1], [11, 2]] {
+            for does in BEHAVIOURS {
+                for seed in 0..6 {
+                    let lab = relay("ApproxAsync(recovery: true)", size, does, network, seed);
+                    assert_all_decide(&lab, size[0]);
+                }
+            }
+        }
+    }
+}
+
+#[test]
+fn a_process_rejoins_after_the_others_have_decided() {
+    for (name, n) in [("ApproxSync", 4), ("ApproxAsync", 6)] {
+        let lab = format!(
+            "Lab(protocol: {name}(epsilon: 0.3, recovery: true), n: {n}, t: 1, inputs: Uniform(5, 6), faults: [(who: [0], does: Silent, during: (1, 8))])"
+        );
+        assert_all_decide(&lab, n);
+        let decisions = &json(&lab)["decisions"];
+        assert!(decisions[0]["round"].as_u64() >= Some(10), "{decisions}");
+        assert!(decisions[1]["round"].as_u64() <= Some(3), "{decisions}");
+    }
+}
+
+#[test]
+fn a_tag_that_stood_for_ever_would_make_an_old_lie_a_second_fault() {
+    let validity = |recovery: bool| {
+        json(&format!(
+            r#"Lab(protocol: ApproxSync(recovery: {recovery}), t: 1, inputs: [0, 1, 2, 3], faults: [
+                (who: [0], does: Script([Change(into: "Halted(value: 1000)")]), during: (1, 1)),
+                (who: [1], does: Script([Change(into: "Estimate(value: 1000)")]), during: (3, 3))])"#
+        ))["properties"]["validity"]
+            .clone()
+    };
+    assert_eq!(validity(false), "violated");
+    assert_eq!(validity(true), "holds");
+}
