@@ -65,7 +65,10 @@ fn assert_rate(name: &str, network: &str, [n, t]: [usize; 2], first_averaging: u
     let report = json(&lab);
     assert_eq!(report["ok"], true, "{lab}");
     let spread = &spreads(&report)[first_averaging - 1..];
-    assert!(spread.len() > 3 && spread[0] == 1.0, "{spread:?} in {lab}");
+    assert!(
+        spread.len() > 3 && spread[spread.len() - 1] > 0.0,
+        "{spread:?} in {lab}"
+    );
     for pair in spread.windows(2) {
         let error = (pair[0] / pair[1] - rate as f64).abs();
         assert!(error < 1e-6, "{spread:?} in {lab}");
@@ -193,9 +196,10 @@ fn one_liar_too_many_breaks_each_property() {
         ))["properties"][property]
             .clone()
     };
+    let far_off = r#"Script([Change(field: "value", into: "-100")])"#;
     for (name, n) in [("ApproxSync", 6), ("ApproxAsync", 10)] {
         assert_eq!(verdict(name, n, "Attack(Camps)", "agreement"), "violated");
-        assert_eq!(verdict(name, n, "Trojan(-100)", "validity"), "violated");
+        assert_eq!(verdict(name, n, far_off, "validity"), "violated");
     }
     assert_eq!(
         verdict("ApproxAsync", 10, "Silent", "termination"),

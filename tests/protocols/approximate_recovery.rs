@@ -33,7 +33,10 @@ fn assert_all_decide(lab: &str, n: usize) {
         report["ok"] == true && report["within_model"] == true,
         "{lab}\ngave {report}"
     );
-    assert_eq!(report["decisions"].as_array().unwrap().len(), n, "{lab}");
+    // One that decides and then fails decides again.
+    let decisions = report["decisions"].as_array().unwrap();
+    let has_decided = |process| decisions.iter().any(|it| it["process"] == process);
+    assert!((0..n).all(has_decided), "{lab}\ngave {report}");
 }
 
 #[test]

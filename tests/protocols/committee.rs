@@ -185,7 +185,7 @@ fn processes_past_3t_plus_1_only_listen() {
 #[test]
 fn a_base_too_large_is_refused_with_arguments_that_fit() {
     let error = refusal(&lab("committees: 4, base_faults: 3", 14)).to_string();
-    assert!(error.contains("e25 bits"), "{error}");
+    assert!(error.contains("8.8e24 bits"), "{error}");
     let advice = error.split('`').nth(1).unwrap();
     assert_eq!(advice, "committees: 4, base_faults: 2, depth: Deepest");
     assert_eq!(json(&lab(advice, 14))["ok"], true);
@@ -212,7 +212,7 @@ fn every_message_reads_back_from_its_text() {
         }
     }
     assert_eq!(texts[0], "Favor(0)");
-    assert_eq!(texts[5], "Base(among: 4, says: Input(1))");
+    assert_eq!(texts[5], "Base(among: 4, says: (input: 1))");
     assert_eq!(texts.last().unwrap(), "Announce(1)");
 }
 

@@ -16,6 +16,7 @@ pub(super) struct Copy {
     pub(super) process: Process,
     pub(super) round: Round,
     pub(super) halted: bool,
+    pub(super) decided: bool,
     voice: Voice,
     /// What it told itself while the network could not hear it.
     unspoken: VecDeque<Payload>,
@@ -27,6 +28,7 @@ impl Copy {
             process,
             round: Round::FIRST,
             halted: false,
+            decided: false,
             voice,
             unspoken: VecDeque::new(),
         }
@@ -122,6 +124,9 @@ impl Copy {
         self.halted = outbox.notes[earlier_notes..]
             .iter()
             .any(|(_, note)| matches!(note, Note::Halted));
+        self.decided |= outbox.notes[earlier_notes..]
+            .iter()
+            .any(|(_, note)| matches!(note, Note::Decided { .. }));
         if self.voice != Voice::Own {
             outbox.notes.truncate(earlier_notes);
         }

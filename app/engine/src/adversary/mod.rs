@@ -153,8 +153,11 @@ impl Faulty {
         let mut honest_sends = self.step_honest_self(stimulus, outbox);
         if stimulus.synchronous_round().is_none() {
             // An asynchronous window closes when the honest self leaves it, or has nothing left to do in it.
-            let (round, halted) = (self.honest.round, self.honest.halted);
-            let is_idle_in_window = halted && self.is_in_window(round);
+            // One that can recover never halts, as it must go on answering those who rejoin.
+            let recovers = scenario.protocol.manifest.recovers;
+            let is_idle = self.honest.halted || (recovers && self.honest.decided);
+            let round = self.honest.round;
+            let is_idle_in_window = is_idle && self.is_in_window(round);
             if let Some(first) =
                 self.rejoin_if_due(|last| round > last || is_idle_in_window, instance, outbox)
             {

@@ -137,9 +137,7 @@ impl Reactive for ApproxAsync {
                 }
             }
         }
-        while let Some(heard) = process.mailbox.take(process.round, self.system.quorum()) {
-            self.end_round(process, &heard, context);
-        }
+        while self.end_a_round(process, context) {}
     }
 
     fn malformed(&self, process: &mut Averager, from: ProcessId, context: &mut Context<'_, Self>) {
@@ -163,31 +161,52 @@ impl ApproxAsync {
         }
     }
 
-    fn end_round(&self, process: &mut Averager, heard: &[Heard], context: &mut Context<'_, Self>) {
+    /// Ends a round that has n − t values, if there is one. With recovery that may be a later round
+    /// than its own, which those who have restarted since can no longer help it to end.
+    fn end_a_round(&self, process: &mut Averager, context: &mut Context<'_, Self>) -> bool {
+        let latest = if self.recovery {
+            Round(u32::MAX)
+        } else {
+            process.round
+        };
+        let Some((round, heard)) = process.mailbox.take(latest, self.system.quorum()) else {
+            return false;
+        };
         let values: Multiset = heard.iter().map(|heard| heard.value).collect();
-        if process.round == Round::FIRST {
+        if round == Round::FIRST {
             let middle = values.reduce(2 * self.system.t);
             process.value = middle.mean().unwrap_or_default();
             process.last = Some(Round(1 + self.function.rounds_needed(&values)));
         } else {
             process.value = self.function.apply(&values);
         }
+        let last = *process
+            .last
+            .get_or_insert_with(|| self.borrowed_last(&heard, round));
         context.estimate(process.value.get());
-
-        let round = process.round;
-        let borrow = || self.borrowed_last(heard, round);
-        if round >= *process.last.get_or_insert_with(borrow) {
+        // Others may need its value for the rounds that it skips. The new one serves: it lies
+        // among the correct values of every earlier round, and so widens no spread.
+        while process.round < round {
+            self.advance(process, context);
+            context.estimate(process.value.get());
+        }
+        if round >= last {
             self.decide(process, context);
         } else {
-            process.round = round.next();
-            context.enter_round(process.round);
-            self.broadcast_value(process, context);
+            self.advance(process, context);
             process.mailbox.apply_tags(process.round);
         }
+        !process.decided
     }
 
-    /// The last round of a process that rejoined in `round`. The t + 1st least of those that it
-    /// heard is no earlier than some correct process's, by when all are within ε.
+    fn advance(&self, process: &mut Averager, context: &mut Context<'_, Self>) {
+        process.round = process.round.next();
+        context.enter_round(process.round);
+        self.broadcast_value(process, context);
+    }
+
+    /// The last round of a process that missed round 1. The t + 1st least of those heard in
+    /// `round` is no earlier than some correct process's, by when all are within ε.
     fn borrowed_last(&self, heard: &[Heard], round: Round) -> Round {
         let mut lasts: Vec<Round> = heard.iter().map(|heard| heard.last).collect();
         lasts.sort_unstable();

@@ -56,14 +56,15 @@ impl Mailbox {
         }
     }
 
-    /// Ends `round` and returns its first `quorum` values, if it has that many.
-    pub(super) fn take(&mut self, round: Round, quorum: usize) -> Option<Vec<Heard>> {
-        if self.count(round) < quorum {
-            return None;
-        }
+    /// Ends the earliest round up to `latest` that has `quorum` values, and all before it.
+    /// Returns it with the first `quorum` of them.
+    pub(super) fn take(&mut self, latest: Round, quorum: usize) -> Option<(Round, Vec<Heard>)> {
+        let mut candidates = self.rounds.range(..=latest);
+        let (&round, _) = candidates.find(|(_, it)| it.values.len() >= quorum)?;
         let mut values = self.rounds.remove(&round)?.values;
         values.truncate(quorum);
-        Some(values)
+        self.rounds.retain(|&later, _| later > round);
+        Some((round, values))
     }
 
     pub(super) fn count(&self, round: Round) -> usize {
