@@ -106,6 +106,14 @@ pub(super) fn with_field(text: &str, field: &str, value: &str) -> Option<String>
     (!named.is_empty()).then(|| replace(text, changes))
 }
 
+/// The number in the first field named `round`, if there is one.
+pub(super) fn round(text: &str) -> Option<u32> {
+    let words = words(text);
+    let is_label = |word: &Word| word.class == Class::Field && &text[word.span.clone()] == "round";
+    let value = words.get(words.iter().position(is_label)? + 1)?;
+    text[value.span.clone()].parse().ok()
+}
+
 fn end_of_value(bytes: &[u8], start: usize) -> usize {
     let (mut position, mut depth) = (start, 0);
     while let Some(byte) = bytes.get(position) {

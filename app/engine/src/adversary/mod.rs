@@ -176,10 +176,30 @@ impl Faulty {
             sends: Vec::new(),
         };
         for mask in &mut self.masks {
+            // With no clock, a message counts in the round that it names. So that t bounds the
+            // faults in each round, a fault neither spoils nor forges messages of other rounds.
+            let is_confined = scenario.protocol.manifest.recovers
+                && stimulus.synchronous_round().is_none()
+                && mask.fault.during.is_some();
+            let named_round = |message: &Outgoing| {
+                let text = is_confined.then(|| instance.well_formed_text(&message.payload))??;
+                message_text::round(&text).map(Round)
+            };
+            let is_older = |message: &Outgoing| {
+                named_round(message)
+                    .is_some_and(|named| named < message.round && !mask.covers(named))
+            };
             let masked = honest_sends
-                .extract_if(.., |message| mask.covers(message.round))
+                .extract_if(.., |message| {
+                    mask.covers(message.round) && !is_older(message)
+                })
                 .collect();
+            let earlier = stage.sends.len();
             mask.perform(masked, &mut stage);
+            let strays = |message: &mut Outgoing| {
+                named_round(message).is_some_and(|named| !mask.covers(named))
+            };
+            stage.sends.extract_if(earlier.., strays).for_each(drop);
         }
         let masked_sends = stage.sends;
         outbox.sends.extend(masked_sends);
