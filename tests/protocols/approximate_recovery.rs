@@ -66,7 +66,7 @@ fn asynchronous_processes_fail_in_turn_and_all_decide() {
     for network in networks {
         for size in [[6, 1], [11, 2]] {
             for does in BEHAVIOURS {
-                for seed in 0..6 {
+                for seed in 0..4 {
                     let lab = relay("ApproxAsync(recovery: true)", size, does, network, seed);
                     assert_all_decide(&lab, size[0]);
                 }

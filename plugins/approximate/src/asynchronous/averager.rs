@@ -137,7 +137,12 @@ impl Reactive for ApproxAsync {
                 }
             }
         }
-        while self.end_a_round(process, context) {}
+        if self.recovery {
+            self.catch_up(process, message.round(), context);
+        }
+        while let Some(heard) = process.mailbox.take(process.round, self.system.quorum()) {
+            self.end_round(process, &heard, context);
+        }
     }
 
     fn malformed(&self, process: &mut Averager, from: ProcessId, context: &mut Context<'_, Self>) {
@@ -161,17 +166,8 @@ impl ApproxAsync {
         }
     }
 
-    /// Ends a round that has n − t values, if there is one. With recovery that may be a later round
-    /// than its own, which those who have restarted since can no longer help it to end.
-    fn end_a_round(&self, process: &mut Averager, context: &mut Context<'_, Self>) -> bool {
-        let latest = if self.recovery {
-            Round(u32::MAX)
-        } else {
-            process.round
-        };
-        let Some((round, heard)) = process.mailbox.take(latest, self.system.quorum()) else {
-            return false;
-        };
+    fn end_round(&self, process: &mut Averager, heard: &[Heard], context: &mut Context<'_, Self>) {
+        let round = process.round;
         let values: Multiset = heard.iter().map(|heard| heard.value).collect();
         if round == Round::FIRST {
             let middle = values.reduce(2 * self.system.t);
@@ -180,23 +176,31 @@ impl ApproxAsync {
         } else {
             process.value = self.function.apply(&values);
         }
-        let last = *process
-            .last
-            .get_or_insert_with(|| self.borrowed_last(&heard, round));
         context.estimate(process.value.get());
-        // Others may need its value for the rounds that it skips. The new one serves: it lies
-        // among the correct values of every earlier round, and so widens no spread.
-        while process.round < round {
-            self.advance(process, context);
-            context.estimate(process.value.get());
-        }
-        if round >= last {
+        if round >= self.learn_last(process, heard) {
             self.decide(process, context);
         } else {
             self.advance(process, context);
             process.mailbox.apply_tags(process.round);
         }
-        !process.decided
+    }
+
+    /// With recovery: moves on to `round` once it has 2t + 1 values for it. Waiting could be in
+    /// vain, since those who have restarted no longer remember the rounds before.
+    fn catch_up(&self, process: &mut Averager, round: Round, context: &mut Context<'_, Self>) {
+        if round <= process.round || process.mailbox.count(round) <= 2 * self.system.t {
+            return;
+        }
+        let heard = process.mailbox.skip_to(round);
+        let values: Multiset = heard.iter().map(|heard| heard.value).collect();
+        // The median lies among the correct values of that round, and so of every earlier one.
+        // It can therefore stand for the rounds that are skipped, and widens no spread.
+        process.value = values.median().unwrap_or_default();
+        self.learn_last(process, &heard);
+        while process.round < round {
+            context.estimate(process.value.get());
+            self.advance(process, context);
+        }
     }
 
     fn advance(&self, process: &mut Averager, context: &mut Context<'_, Self>) {
@@ -205,13 +209,15 @@ impl ApproxAsync {
         self.broadcast_value(process, context);
     }
 
-    /// The last round of a process that missed round 1. The t + 1st least of those heard in
-    /// `round` is no earlier than some correct process's, by when all are within ε.
-    fn borrowed_last(&self, heard: &[Heard], round: Round) -> Round {
-        let mut lasts: Vec<Round> = heard.iter().map(|heard| heard.last).collect();
-        lasts.sort_unstable();
-        // It may decide only once it counts as correct again.
-        lasts[self.system.t].max(round.next())
+    /// Its last round. If it missed round 1, that is the t + 1st least of those that it hears,
+    /// which is no earlier than some correct process's, by when all are within ε.
+    fn learn_last(&self, process: &mut Averager, heard: &[Heard]) -> Round {
+        *process.last.get_or_insert_with(|| {
+            let mut lasts: Vec<Round> = heard.iter().map(|heard| heard.last).collect();
+            lasts.sort_unstable();
+            // One that rejoins may decide only once it counts as correct again.
+            lasts[self.system.t].max(process.round.next())
+        })
     }
 
     fn decide(&self, process: &mut Averager, context: &mut Context<'_, Self>) {

@@ -56,15 +56,23 @@ impl Mailbox {
         }
     }
 
-    /// Ends the earliest round up to `latest` that has `quorum` values, and all before it.
-    /// Returns it with the first `quorum` of them.
-    pub(super) fn take(&mut self, latest: Round, quorum: usize) -> Option<(Round, Vec<Heard>)> {
-        let mut candidates = self.rounds.range(..=latest);
-        let (&round, _) = candidates.find(|(_, it)| it.values.len() >= quorum)?;
+    /// Ends `round` and returns its first `quorum` values, if it has that many.
+    pub(super) fn take(&mut self, round: Round, quorum: usize) -> Option<Vec<Heard>> {
+        if self.count(round) < quorum {
+            return None;
+        }
         let mut values = self.rounds.remove(&round)?.values;
         values.truncate(quorum);
-        self.rounds.retain(|&later, _| later > round);
-        Some((round, values))
+        Some(values)
+    }
+
+    /// Forgets the rounds before `round`, and returns the values of that one.
+    pub(super) fn skip_to(&mut self, round: Round) -> Vec<Heard> {
+        self.rounds = self.rounds.split_off(&round);
+        self.values()
+            .map(|(_, heard)| heard)
+            .take(self.count(round))
+            .collect()
     }
 
     pub(super) fn count(&self, round: Round) -> usize {

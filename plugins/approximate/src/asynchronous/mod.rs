@@ -52,6 +52,16 @@ pub(crate) enum Message {
     },
 }
 
+impl Message {
+    fn round(self) -> Round {
+        let (Self::Estimate { round, .. }
+        | Self::Halted { round, .. }
+        | Self::Planned { round, .. }
+        | Self::Recover { round }) = self;
+        round
+    }
+}
+
 impl Protocol for ApproxAsync {
     fn manifest() -> Manifest {
         manifest::new("ApproxAsync", 5)
