@@ -155,6 +155,12 @@ fn a_bad_claim_convicts_its_origin_whether_direct_or_accepted() {
     for (filter, claim, kind) in [
         ("Witness", "round: 1, input: 0.5", "illegal"),
         ("Witness", "round: 1, state: 1000", "illegal"),
+        (
+            "Witness",
+            "round: 1, bytes: [0, 0, 0, 0, 0, 0, 0, 0, 128]",
+            "illegal",
+        ),
+        ("Witness", "round: 2, bytes: []", "illegal"),
         ("Witness", "round: 2, input: 0", "illegal"),
         (
             "Witness",
@@ -263,6 +269,7 @@ fn text_reads_back_and_its_errors_say_what_is_wrong() {
     let instance = Listener::new("Witness").instance;
     for text in [
         "Send(round: 1, origin: 3, input: 20.5)",
+        "Echo(round: 1, origin: 3, bytes: [7, 255])",
         "Ready(round: 2, origin: 0, state: 7, heard: [0, 1, 3])",
         r#"Relay(round: 2, origin: 0, level: 9, state: Bytes("ff"))"#,
     ] {

@@ -11,7 +11,7 @@ use byzlab_plugin_api::refinement::Ledger;
 use serde::Serialize;
 
 use super::judge::{Flaw, Verdict};
-use super::{Claim, Compiled, Message};
+use super::{Claim, Compiled, Content, Message};
 
 /// How a claim reached this process.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -163,9 +163,9 @@ impl Row {
         let accepted = self.cases.get(key).filter(|case| case.is_accepted);
         match accepted.map(|case| &case.verdict) {
             Some(Verdict::Passed { state, support }) => {
-                match claim {
-                    Claim::Input(input) => ledger.input(*origin, input.get()),
-                    Claim::State { .. } => ledger.step(*origin, round.previous(), support, state),
+                match claim.open() {
+                    Some(Content::Input(input)) => ledger.input(*origin, input.get()),
+                    _ => ledger.step(*origin, round.previous(), support, state),
                 }
                 self.states.insert(*origin, state.clone());
                 self.passed.insert(*origin)

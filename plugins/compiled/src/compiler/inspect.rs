@@ -7,7 +7,7 @@ use byzlab_plugin_api::prelude::*;
 use super::filter::Row;
 use super::judge::Verdict;
 use super::votes::Ballot;
-use super::{Claim, Compiled, Process};
+use super::{Claim, Compiled, Content, Process};
 
 const MOST_LINES: usize = 2000;
 
@@ -82,9 +82,9 @@ fn why_passed(support: &ProcessSet) -> String {
 
 fn why_waiting(process: &Process, round: Round, claim: &Claim) -> String {
     let earlier = round.previous();
-    let Claim::State {
+    let Some(Content::State {
         heard: Some(heard), ..
-    } = claim
+    }) = claim.open()
     else {
         return format!("nothing in round {earlier} yields it yet");
     };

@@ -7,7 +7,7 @@ use byzlab_plugin_api::prelude::*;
 use serde::Serialize;
 
 use super::filter::Row;
-use super::{Claim, Compiled};
+use super::{Claim, Compiled, Content};
 
 /// The parameter `filter`: how to find the set G that explains a state.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -71,15 +71,18 @@ impl Compiled {
         earlier: &Row,
         tried: &ProcessSet,
     ) -> Verdict {
-        let (state, heard) = match (round, claim) {
-            (Round::FIRST, Claim::Input(input)) if self.inputs.admits(input.get()) => {
+        let content = claim.open();
+        let (state, heard) = match (round, &content) {
+            (Round::FIRST, Some(Content::Input(input))) if self.inputs.admits(input.get()) => {
                 return Verdict::Passed {
                     state: self.source.initial(origin, input.get()),
                     support: ProcessSet::new(),
                 };
             }
             (Round::FIRST, _) => return Verdict::Rejected(Flaw::IllegalInput),
-            (_, Claim::State { state, heard }) if self.is_state(origin, state) => (state, heard),
+            (_, Some(Content::State { state, heard })) if self.is_state(origin, state) => {
+                (state, heard)
+            }
             _ => return Verdict::Rejected(Flaw::IllegalState),
         };
         let step = Step {

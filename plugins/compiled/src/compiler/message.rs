@@ -3,6 +3,7 @@
 use byzlab_plugin_api::host::Instance;
 use byzlab_plugin_api::prelude::*;
 use byzlab_plugin_api::text::{self, Nested};
+use byzlab_plugin_api::wire;
 use byzlab_plugin_parts::broadcast::Level;
 use byzlab_plugin_parts::width;
 use serde::{Deserialize, Serialize, Serializer};
@@ -18,9 +19,14 @@ pub(crate) struct Message {
     pub(super) claim: Claim,
 }
 
-/// What a process says of itself in a round.
+/// What a process says of itself in a round, as bytes. A broadcast compares it 2n times without
+/// looking inside, so only the filter pays to decode it.
 #[derive(Clone, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
-pub(super) enum Claim {
+pub(super) struct Claim(Payload);
+
+/// What a well-formed claim says.
+#[derive(Serialize, Deserialize)]
+pub(super) enum Content {
     /// In round 1. Receivers derive the state, so that only initial states get in.
     Input(Real),
     /// In later rounds.
@@ -32,13 +38,24 @@ pub(super) enum Claim {
 }
 
 impl Claim {
+    pub(super) fn new(content: &Content) -> Self {
+        Self(wire::encode(content))
+    }
+
+    /// What it says. A second spelling of the same content is malformed: its text would hide that
+    /// it is a different vote.
+    pub(super) fn open(&self) -> Option<Content> {
+        wire::decode(&self.0).filter(|content| Self::new(content) == *self)
+    }
+
     /// The claim in a few words, for a sentence or a table.
     pub(super) fn show(&self, source: &Instance) -> String {
-        match self {
-            Self::Input(input) => format!("input {input}"),
-            Self::State { state, heard } => {
+        match self.open() {
+            None => format!("the bytes {:?}", &*self.0),
+            Some(Content::Input(input)) => format!("input {input}"),
+            Some(Content::State { state, heard }) => {
                 let basis = heard.as_ref().map(|heard| format!(" from {heard}"));
-                source.to_text(state) + &basis.unwrap_or_default()
+                source.to_text(&state) + &basis.unwrap_or_default()
             }
         }
     }
@@ -61,6 +78,9 @@ struct Fields {
     state: Option<Nested>,
     #[serde(skip_serializing_if = "Option::is_none")]
     heard: Option<ProcessSet>,
+    /// In place of the last three, for a malformed claim.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    bytes: Option<Vec<u8>>,
 }
 
 /// RON leaves out `Some` everywhere but around a nested text.
@@ -75,9 +95,10 @@ impl Message {
     /// The round, the origin and the level, then the claim. A set takes n bits.
     pub(super) fn bits(&self, source: &Instance) -> u64 {
         let n = source.system().n as u32;
-        let claim = match &self.claim {
-            Claim::Input(_) => 64,
-            Claim::State { state, heard } => {
+        let claim = match &self.claim.open() {
+            None => 8 * self.claim.0.len() as u64,
+            Some(Content::Input(_)) => 64,
+            Some(Content::State { state, heard }) => {
                 let facts = source.examine(self.origin, Round(0), state);
                 facts.map_or(8 * state.len() as u64, |facts| facts.bits)
                     + heard.as_ref().map_or(0, |_| u64::from(n))
@@ -93,11 +114,12 @@ impl Message {
             (Level::READY, Primitive::Bracha) => ("Ready", None),
             (level, _) => ("Relay", Some(level)),
         };
-        let (input, state, heard) = match &self.claim {
-            Claim::Input(input) => (Some(*input), None, None),
-            Claim::State { state, heard } => {
-                let state = Nested::new(&source.to_text(state));
-                (None, Some(state), heard.clone())
+        let (input, state, heard, bytes) = match self.claim.open() {
+            None => (None, None, None, Some(self.claim.0.to_vec())),
+            Some(Content::Input(input)) => (Some(input), None, None, None),
+            Some(Content::State { state, heard }) => {
+                let state = Nested::new(&source.to_text(&state));
+                (None, Some(state), heard, None)
             }
         };
         let fields = Fields {
@@ -107,6 +129,7 @@ impl Message {
             input,
             state,
             heard,
+            bytes,
         };
         name.to_owned() + &text::to_text(&fields)
     }
@@ -130,13 +153,14 @@ impl Message {
         let level = named_level
             .xor(fields.level)
             .ok_or_else(|| Refusal::new("Relay takes a `level`, and no other message does"))?;
-        let claim = match (fields.input, fields.state, fields.heard) {
-            (Some(input), None, None) => Claim::Input(input),
-            (None, Some(state), heard) => {
+        let claim = match (fields.input, fields.state, fields.heard, fields.bytes) {
+            (None, None, None, Some(bytes)) => Claim(Payload::from(&*bytes)),
+            (Some(input), None, None, None) => Claim::new(&Content::Input(input)),
+            (None, Some(state), heard, None) => {
                 let state = source
                     .parse(&state.text())
                     .map_err(|refusal| Refusal::new(format!("in `state`: {refusal}")))?;
-                Claim::State { state, heard }
+                Claim::new(&Content::State { state, heard })
             }
             _ => {
                 return Err(Refusal::new(

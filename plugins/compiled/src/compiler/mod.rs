@@ -25,7 +25,7 @@ use serde::Serialize;
 
 use filter::{Filter, Route};
 use judge::Explain;
-use message::{Claim, Message};
+use message::{Claim, Content, Message};
 use votes::{Primitive, Votes};
 
 pub(crate) struct Compiled {
@@ -162,7 +162,7 @@ impl Compiled {
             context.decide(value);
         }
         let heard = (self.explain == Explain::Witness).then(|| heard.clone());
-        process.claim = Claim::State { state, heard };
+        process.claim = Claim::new(&Content::State { state, heard });
         process.round = round.next();
     }
 }
@@ -175,7 +175,7 @@ impl StateMachine for Compiled {
         Process {
             me,
             round: Round::FIRST,
-            claim: Claim::Input(Real::saturating(input)),
+            claim: Claim::new(&Content::Input(Real::saturating(input))),
             decision: None,
             votes: Votes::default(),
             filter: Filter::default(),

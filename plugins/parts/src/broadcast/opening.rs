@@ -24,13 +24,14 @@ impl<V> Default for Opening<V> {
 
 impl<V: Clone + Ord> Opening<V> {
     /// Level 0: echo the first value that the origin itself sends.
+    #[inline(never)]
     pub(super) fn on_send(&mut self, system: System, vote: &Vote<'_, V>) -> Reaction<V> {
         if vote.from != vote.origin {
             return Reaction::proving(Proof::impersonation(vote));
         }
         match &self.direct {
             Some(first) if first == vote.value => Reaction::NONE,
-            Some(first) => Reaction::proving(Proof::double_vote(vote, first)),
+            Some(first) => contradiction(vote, first),
             None => {
                 self.direct = Some(vote.value.clone());
                 Reaction {
@@ -42,7 +43,7 @@ impl<V: Clone + Ord> Opening<V> {
     }
 
     /// Level 1: counts an echo. Returns how many its value now has, or 0 if it did not count.
-    #[inline]
+    #[inline(always)]
     pub(super) fn on_echo(&mut self, system: System, vote: &Vote<'_, V>) -> (usize, Reaction<V>) {
         match count(&mut self.echoes, vote) {
             (echoes, _) if echoes == system.t + 1 => (echoes, self.expose_origin(system, vote)),
@@ -51,6 +52,7 @@ impl<V: Clone + Ord> Opening<V> {
     }
 
     /// One of t + 1 echoes is a correct process's, so the origin really sent what they repeat.
+    #[inline(never)]
     fn expose_origin(&self, system: System, vote: &Vote<'_, V>) -> Reaction<V> {
         let Some(direct) = &self.direct else {
             return Reaction::NONE;
@@ -65,7 +67,7 @@ impl<V: Clone + Ord> Opening<V> {
 }
 
 /// Adds a vote to its level's tally. Returns how many its value now has, or 0 if it did not count.
-#[inline]
+#[inline(always)]
 pub(super) fn count<V: Clone + Ord>(
     tally: &mut Tally<V>,
     vote: &Vote<'_, V>,
@@ -73,6 +75,11 @@ pub(super) fn count<V: Clone + Ord>(
     match tally.add(vote.from, vote.value) {
         Count::Reached(votes) => (votes, Reaction::NONE),
         Count::Repeated => (0, Reaction::NONE),
-        Count::Contradicts(first) => (0, Reaction::proving(Proof::double_vote(vote, first))),
+        Count::Contradicts(first) => (0, contradiction(vote, first)),
     }
+}
+
+#[cold]
+fn contradiction<V: Clone>(vote: &Vote<'_, V>, first: &V) -> Reaction<V> {
+    Reaction::proving(Proof::double_vote(vote, first))
 }
