@@ -16,19 +16,19 @@ pub(super) enum Primitive {
     Relay,
 }
 
-/// One broadcast, by either primitive.
+/// One broadcast, by either primitive. It is not boxed: a vote costs little but its cache misses.
 #[derive(Clone, Serialize)]
 pub(super) enum Ballot {
-    Bracha(Box<Bracha<Claim>>),
-    Relay(Box<Relay<Claim>>),
+    Bracha(Bracha<Claim>),
+    Relay(Relay<Claim>),
 }
 
 impl Ballot {
     #[inline(never)]
     fn new(primitive: Primitive) -> Self {
         match primitive {
-            Primitive::Bracha => Self::Bracha(Box::default()),
-            Primitive::Relay => Self::Relay(Box::default()),
+            Primitive::Bracha => Self::Bracha(Bracha::default()),
+            Primitive::Relay => Self::Relay(Relay::default()),
         }
     }
 
