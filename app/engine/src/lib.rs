@@ -4,12 +4,14 @@
 //! [`registry`] into a [`scenario`], which a [`simulation`] runs to a [`report`].
 
 mod adversary;
+pub mod hunt;
 pub mod lab;
 pub mod random;
 pub mod refinement;
 pub mod registry;
 pub mod report;
 pub mod scenario;
+pub mod shard;
 pub mod simulation;
 pub mod validate;
 

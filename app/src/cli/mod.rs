@@ -3,8 +3,10 @@
 
 mod completions;
 mod describe;
+mod hunt;
 mod junit;
 mod list;
+mod merge;
 mod new_lab;
 pub mod output;
 mod progress;
@@ -48,6 +50,10 @@ struct Cli {
 enum Command {
     /// Run labs without the UI, and report whether they went as expected
     Run(run::Args),
+    /// Search seeded adversaries for a violation, and shrink it to a short story
+    Hunt(hunt::Args),
+    /// Join the parts of a job that was split with --shard
+    Merge(merge::Args),
     /// List the protocols and the bundled labs
     List(list::Args),
     /// Show a protocol's bounds, parameters and attacks, or a bundled lab's text
@@ -169,6 +175,8 @@ fn dispatch(
     interrupt::install();
     match &command {
         Command::Run(args) => run::execute(args, &shared),
+        Command::Hunt(args) => hunt::execute(args, &shared),
+        Command::Merge(args) => merge::execute(args, &shared),
         Command::List(args) => list::execute(args, &shared),
         Command::Describe(args) => describe::execute(args, &shared),
         Command::New(New::Lab(args)) => new_lab::execute(args, &shared),

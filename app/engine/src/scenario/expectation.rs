@@ -3,7 +3,7 @@
 use std::fmt;
 
 use byzlab_plugin_api::{ProcessSet, Round};
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 
 /// Something that a lab expects of its run.
 #[derive(Clone, Debug, PartialEq)]
@@ -41,7 +41,7 @@ pub enum Comparison {
 }
 
 /// What a run is checked for.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub enum Property {
     /// Correct processes decide alike.

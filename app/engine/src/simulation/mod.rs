@@ -117,6 +117,15 @@ impl Simulation {
         Ok(())
     }
 
+    /// As [`play`](Self::play), for a caller that plays thousands of moves and lists them itself.
+    pub(crate) fn play_unrecorded(
+        &mut self,
+        played: &Move,
+        observer: &mut dyn Observer,
+    ) -> Result<(), RunError> {
+        self.guarded(|simulation| simulation.apply(played, 0, &mut Watch(Some(observer))))
+    }
+
     /// The moves that lead a fresh run through this point.
     pub fn moves_played(&self) -> Vec<Move> {
         self.moves[..self.next_move].to_vec()

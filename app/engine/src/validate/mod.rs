@@ -86,6 +86,21 @@ fn build(lab: &Lab, registry: &Registry) -> Result<Scenario, LabError> {
     Ok(scenario)
 }
 
+/// The inputs that `stated` gives under this scenario's seed and faults, unless they are refused.
+pub(crate) fn inputs_for(
+    lab: &Lab,
+    stated: Option<&crate::lab::Inputs>,
+    scenario: &Scenario,
+) -> Option<Vec<f64>> {
+    let context = Context {
+        system: scenario.system,
+        manifest: &scenario.protocol.manifest,
+        instance: &scenario.protocol.instance,
+        seed: scenario.seed,
+    };
+    inputs::inputs(stated, &lab.origin.tree, &context, &scenario.faults).ok()
+}
+
 fn configure(
     recipe: &Recipe,
     system: System,

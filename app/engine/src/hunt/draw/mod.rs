@@ -1,0 +1,240 @@
+//! Fills in what a lab leaves open, anew for each run.
+//!
+//! Attacks need several things to line up, which independent choices would seldom do. So each run
+//! first draws two camps and a style, and its inputs, audiences and partitions often follow them.
+
+mod conduct;
+mod inputs;
+mod script;
+
+use byzlab_plugin_api::{ProcessId, ProcessSet, Round, System};
+
+use super::space::{Cast, Conduct, Entry, Space};
+use super::survey::Survey;
+use crate::lab::Inputs;
+use crate::random::{Random, Stream};
+use crate::scenario::{Behaviour, Fault, Loss, Network, Scenario, Timing};
+use crate::validate::{broken_assumptions, inputs_for};
+
+type Window = Option<(Round, Round)>;
+
+/// Run number `run`, from 0; `None` if what was drawn does not fit what the lab states.
+pub(super) fn scenario(space: &Space, survey: &Survey, run: u64) -> Option<Scenario> {
+    let mut scenario = match &space.as_written {
+        Some(scenario) if run == 0 => scenario.clone(),
+        _ => Draw::new(space, survey, run).opposed()?,
+    };
+    scenario.limits = survey.limits(space);
+    Some(scenario)
+}
+
+/// A run with no faults, for the survey.
+pub(super) fn unopposed(space: &Space, run: u64) -> Option<Scenario> {
+    let survey = Survey::default();
+    let mut draw = Draw::new(space, &survey, u64::MAX - run);
+    let mut scenario = draw.reseeded(&space.base);
+    scenario.moves.clear();
+    draw.choose_camp(&ProcessSet::new());
+    draw.choose_inputs(&mut scenario)?;
+    scenario.faults.clear();
+    Some(scenario)
+}
+
+/// The choices of one run.
+struct Draw<'a> {
+    space: &'a Space,
+    survey: &'a Survey,
+    system: System,
+    random: Random,
+    /// One side of a split of the correct processes.
+    camp: ProcessSet,
+    /// The inputs of a member of the camp and of someone else.
+    sides: (f64, f64),
+}
+
+impl<'a> Draw<'a> {
+    fn new(space: &'a Space, survey: &'a Survey, run: u64) -> Self {
+        Self {
+            space,
+            survey,
+            system: space.base.system,
+            random: Random::new(space.base.seed, Stream::Search(run)),
+            camp: ProcessSet::new(),
+            sides: (0.0, 1.0),
+        }
+    }
+
+    fn opposed(mut self) -> Option<Scenario> {
+        let space = self.space;
+        let mut scenario = match &space.lossy_base {
+            Some(lossy) if self.random.chance(0.25) => {
+                let mut scenario = self.reseeded(lossy);
+                let m = 1 + self.random.below(self.system.t) as u32;
+                scenario.network = Network::Rounds(self.one_of([Loss::Mobile(m), Loss::Lossy(m)]));
+                scenario
+            }
+            _ => self.reseeded(&space.base),
+        };
+        let parts = match &space.entries {
+            Some(entries) => self.cast(entries),
+            None => self.cast_freely(&scenario),
+        };
+        let (faults, conducts): (Vec<Fault>, Vec<_>) = parts.into_iter().unzip();
+        scenario.faults = faults;
+        self.choose_camp(&scenario.faulty_at_start());
+        self.choose_inputs(&mut scenario)?;
+        self.choose_conduct(&mut scenario, &conducts);
+        if space.is_network_open() && matches!(scenario.network, Network::Asynchronous(_)) {
+            scenario.network = Network::Asynchronous(self.timing());
+        }
+        scenario.broken_assumptions = broken_assumptions(&scenario);
+        Some(scenario)
+    }
+
+    fn reseeded(&mut self, base: &Scenario) -> Scenario {
+        Scenario {
+            // Short enough to read out.
+            seed: self.random.bits() >> 34,
+            ..base.clone()
+        }
+    }
+
+    /// The lab's faults, each with the model from which its behaviour is still to be drawn.
+    fn cast(&mut self, entries: &[Entry]) -> Vec<(Fault, conduct::Open)> {
+        let is_named = |process| {
+            let names =
+                |entry: &Entry| matches!(&entry.cast, Cast::These(set) if set.contains(process));
+            entries.iter().any(names)
+        };
+        let unnamed = self
+            .system
+            .processes()
+            .filter(|&process| !is_named(process));
+        let mut free = self.random.sample(unnamed, self.system.n).into_iter();
+        let mut parts = Vec::new();
+        for entry in entries {
+            let players: Vec<ProcessId> = match &entry.cast {
+                Cast::These(set) => set.iter().collect(),
+                &Cast::Any(count) => free.by_ref().take(count).collect(),
+            };
+            parts.extend(players.into_iter().map(|who| match &entry.conduct {
+                Conduct::Fixed(does) => (fault(who, does.clone(), entry.during), None),
+                &Conduct::Open(model) => (fault(who, Behaviour::Silent, entry.during), Some(model)),
+            }));
+        }
+        parts
+    }
+
+    /// As many faults as the protocol tolerates on this network, or now and then fewer.
+    fn cast_freely(&mut self, scenario: &Scenario) -> Vec<(Fault, conduct::Open)> {
+        let manifest = &scenario.protocol.manifest;
+        let most = match scenario.network {
+            Network::Rounds(Loss::Mobile(m) | Loss::Lossy(m)) => {
+                self.system.t.saturating_sub(m as usize)
+            }
+            _ => self.system.t,
+        };
+        let count = match self.random.chance(0.1) {
+            true => self.random.below(most + 1),
+            false => most,
+        };
+        let order = self.random.sample(self.system.processes(), self.system.n);
+        let mut spells: Vec<(ProcessId, Window)> = Vec::new();
+        for lane in 0..count {
+            if manifest.recovers && self.random.chance(0.7) {
+                let pool: Vec<_> = order.iter().copied().skip(lane).step_by(count).collect();
+                spells.extend(self.relay(&pool));
+            } else {
+                spells.push((order[lane], None));
+            }
+        }
+        let open = |(who, during)| (fault(who, Behaviour::Silent, during), Some(manifest.model));
+        spells.into_iter().map(open).collect()
+    }
+
+    /// One fault that passes among these processes. Each has rejoined before the next one fails.
+    fn relay(&mut self, pool: &[ProcessId]) -> Vec<(ProcessId, Window)> {
+        let mut first = 1 + self.random.below(3) as u32;
+        let spell = |_| {
+            let last = first + self.one_of([0, 0, 1, 2, 5]);
+            let during = (Round(first), Round(last));
+            first = last + 2 + self.one_of([0, 0, 1, 3]);
+            (pool[self.random.below(pool.len())], Some(during))
+        };
+        (0..4).map(spell).collect()
+    }
+
+    fn choose_camp(&mut self, faulty: &ProcessSet) {
+        let correct = self.system.processes().filter(|&p| !faulty.contains(p));
+        let count = self.system.n - faulty.len();
+        self.camp = match self.random.below(4) {
+            0 => self.system.low_camp(faulty),
+            1 => {
+                let size = 1 + self.random.below(count.saturating_sub(1));
+                self.random.sample(correct, size).into_iter().collect()
+            }
+            _ => {
+                let size = (count + self.random.below(2)) / 2;
+                self.random.sample(correct, size).into_iter().collect()
+            }
+        };
+    }
+
+    fn choose_inputs(&mut self, scenario: &mut Scenario) -> Option<()> {
+        let lab = &self.space.lab;
+        scenario.inputs = match &lab.inputs {
+            Some(stated) => inputs_for(lab, Some(stated), scenario)?,
+            None => {
+                let drawn = Inputs::List(self.inputs(&scenario.protocol.manifest));
+                inputs_for(lab, Some(&drawn), scenario)
+                    .or_else(|| inputs_for(lab, None, scenario))?
+            }
+        };
+        let faulty = scenario.faulty_at_start();
+        let input_of_side = |in_camp: bool| {
+            let mut processes = self.system.processes();
+            let member =
+                processes.find(|&p| !faulty.contains(p) && self.camp.contains(p) == in_camp);
+            scenario.inputs[member.unwrap_or_default().index()]
+        };
+        self.sides = (input_of_side(true), input_of_side(false));
+        Some(())
+    }
+
+    fn timing(&mut self) -> Timing {
+        match self.random.below(10) {
+            0 => Timing::Lockstep,
+            1 => Timing::Random,
+            2 | 3 => Timing::Shuffle,
+            4 => Timing::Camps,
+            5 | 6 => Timing::Slow(self.some_processes()),
+            _ => Timing::Partition {
+                groups: vec![self.some_processes()],
+                until: (self.survey.time * self.one_of([0.25, 0.5, 1.0, 4.0]))
+                    .ceil()
+                    .clamp(1.0, 1e6),
+            },
+        }
+    }
+
+    /// The camp, all the others, one process, all but one, or any set.
+    fn some_processes(&mut self) -> ProcessSet {
+        let all = self.system.processes();
+        let one = ProcessId::at(self.random.below(self.system.n));
+        match self.random.below(8) {
+            0 => self.camp.clone(),
+            1 => all.filter(|&p| !self.camp.contains(p)).collect(),
+            2 | 3 => ProcessSet::from_iter([one]),
+            4 => all.filter(|&p| p != one).collect(),
+            _ => all.filter(|_| self.random.chance(0.5)).collect(),
+        }
+    }
+
+    fn one_of<T: Copy, const N: usize>(&mut self, options: [T; N]) -> T {
+        options[self.random.below(N)]
+    }
+}
+
+fn fault(who: ProcessId, does: Behaviour, during: Window) -> Fault {
+    Fault { who, does, during }
+}

@@ -1,0 +1,144 @@
+//! Searches seeded adversaries for a violation, and shrinks it to a short story.
+//!
+//! Run i of a hunt is a pure function of the lab and i, and the hunt ends at the lowest-numbered
+//! run that fails. So its report is the same on any number of threads or machines.
+//!
+//! A `Space` says what the lab leaves open. A `Survey` of runs without faults learns how long the
+//! protocol takes and what its messages look like. `draw` fills in each run from the two,
+//! `search` runs them, and `shrink` cuts the failing one down.
+
+mod draw;
+mod part;
+mod report;
+mod search;
+mod shrink;
+mod space;
+mod story;
+mod survey;
+mod tally;
+mod trial;
+
+use std::num::NonZeroUsize;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+pub use self::part::{Share, merge};
+pub use self::report::{Finding, HuntReport, HuntVerdict};
+use self::search::Search;
+use self::space::Space;
+use self::survey::Survey;
+pub use self::tally::Counts;
+pub use self::trial::step_of_violation;
+use crate::lab::{Lab, LabError};
+use crate::registry::Registry;
+use crate::scenario::Property;
+use crate::shard::{Part, Shard};
+
+/// How hard to hunt, and for what.
+#[derive(Clone, Copy, Debug)]
+pub struct Settings {
+    /// The most runs to try.
+    pub runs: u64,
+    /// How many threads try them. It changes nothing but the speed.
+    pub threads: NonZeroUsize,
+    /// Look only for a violation of this; with `None`, of any property.
+    pub property: Option<Property>,
+}
+
+impl Settings {
+    /// The number of runs, unless another is asked for.
+    pub const RUNS: u64 = 10_000;
+}
+
+/// [`Settings::RUNS`] runs on all cores, for any property.
+impl Default for Settings {
+    fn default() -> Self {
+        Self {
+            runs: Self::RUNS,
+            threads: std::thread::available_parallelism().unwrap_or(NonZeroUsize::MIN),
+            property: None,
+        }
+    }
+}
+
+/// How far a hunt has got.
+#[derive(Clone, Copy, Debug)]
+pub enum Stage {
+    /// It has found nothing yet.
+    Searching(Counts),
+    /// The last of these runs failed, and so many smaller versions of it have been tried.
+    Shrinking(Counts, u64),
+}
+
+/// A hunt that is ready to start. It owns all that it needs, so it can be sent to another thread.
+pub struct Hunt {
+    space: Space,
+    settings: Settings,
+}
+
+impl Hunt {
+    /// Works out what the lab leaves open. Its expectations play no part.
+    ///
+    /// # Errors
+    /// The lab is not valid, open behaviours aside.
+    pub fn new(lab: &Lab, registry: &Registry, settings: Settings) -> Result<Self, LabError> {
+        Ok(Self {
+            space: Space::new(lab, registry)?,
+            settings,
+        })
+    }
+
+    /// The protocol's assumptions that the lab lets the hunt break, a sentence each.
+    pub fn broken_assumptions(&self) -> &[String] {
+        &self.space.broken_assumptions
+    }
+
+    /// Hunts, and calls `watch` on this thread several times a second. Once `cancel` turns true,
+    /// it soon returns what it has.
+    pub fn run(&self, cancel: &AtomicBool, mut watch: impl FnMut(Stage)) -> HuntReport {
+        self.run_share(None, cancel, &mut watch).result.report
+    }
+
+    /// As [`run`](Self::run), for one share of the runs. [`merge`] joins the parts.
+    pub fn run_shard(
+        &self,
+        shard: Shard,
+        cancel: &AtomicBool,
+        mut watch: impl FnMut(Stage),
+    ) -> Part<Share> {
+        self.run_share(Some(shard), cancel, &mut watch)
+    }
+
+    fn run_share(
+        &self,
+        shard: Option<Shard>,
+        cancel: &AtomicBool,
+        watch: &mut dyn FnMut(Stage),
+    ) -> Part<Share> {
+        let is_cancelled = || cancel.load(Ordering::Relaxed);
+        let survey = Survey::of(&self.space, &is_cancelled);
+        let search = Search {
+            space: &self.space,
+            survey: &survey,
+            settings: self.settings,
+            shard,
+            cancel,
+        };
+        let (tally, hit) = search.run(&mut |counts| watch(Stage::Searching(counts)));
+        let counts = tally.counts();
+        let finding = hit.map(|hit| {
+            let mut on_trial = |trials| watch(Stage::Shrinking(counts, trials));
+            let shrunk = shrink::shrink(&self.space, &hit, &is_cancelled, &mut on_trial);
+            Finding::new(&self.space, &hit, shrunk)
+        });
+        let Settings { runs, property, .. } = self.settings;
+        let shard = shard.unwrap_or(Shard::WHOLE);
+        let is_complete = match &finding {
+            Some(_) => !is_cancelled(),
+            None => counts.runs == shard.share_of(runs),
+        };
+        let report = HuntReport::new(&self.space, runs).concluded(counts, finding, is_complete);
+        // The survey's digest tells apart two plugins that share a name.
+        let job = format!("{} {runs} {property:?} {}", self.space.lab, survey.digest);
+        Part::new("hunt", &job, shard, is_complete, Share::new(report, tally))
+    }
+}

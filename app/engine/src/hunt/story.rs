@@ -1,0 +1,243 @@
+//! Tells a run in a few plain lines.
+
+use std::sync::Arc;
+
+use byzlab_plugin_api::{Problem, ProcessId, ProcessSet, Round};
+
+use super::trial;
+use crate::lab::{self, printable};
+use crate::report::Number;
+use crate::scenario::{Behaviour, Fault, Loss, Move, Network, Property, Scenario, Target, Timing};
+use crate::simulation::{DropCause, Event, EventKind};
+
+/// The most lines of one kind, names in a list, and characters of a message. The lab has the rest.
+const MOST_LINES: usize = 8;
+const MOST_NAMES: usize = 10;
+const MOST_CHARACTERS: usize = 90;
+
+pub(super) struct Story {
+    pub(super) lines: Vec<String>,
+    pub(super) explanation: String,
+    pub(super) lies: u64,
+    pub(super) reorderings: usize,
+}
+
+/// A message that a script forged, changed or withheld.
+#[derive(PartialEq)]
+struct Deed {
+    by: ProcessId,
+    round: Round,
+    truth: Option<Vec<u8>>,
+    told: Option<Vec<u8>>,
+}
+
+impl Story {
+    /// With no `property`, the run is one in which the plugin fails.
+    pub(super) fn of(scenario: &Arc<Scenario>, property: Option<Property>) -> Self {
+        let is_scripted = |fault: &&Fault| matches!(fault.does, Behaviour::Script(_));
+        let scripted = scenario.faults.iter().filter(is_scripted);
+        let scripted: ProcessSet = scripted.map(|fault| fault.who).collect();
+        let mut deeds: Vec<(Deed, Vec<ProcessId>)> = Vec::new();
+        let mut lies = 0;
+        let mut watch = |event: &Event<'_>| {
+            let Some((deed, to)) = deed(event) else {
+                return;
+            };
+            lies += to.len() as u64;
+            if scripted.contains(deed.by) {
+                match deeds.iter_mut().find(|(earlier, _)| *earlier == deed) {
+                    Some((_, recipients)) => recipients.extend(to),
+                    None => deeds.push((deed, to)),
+                }
+            }
+        };
+        let explanation = match trial::run(scenario, Some(&mut watch), &|| false) {
+            Some(Ok(report)) => property.and_then(|p| report.explanations.get(&p).cloned()),
+            Some(Err(error)) => Some(error.to_string()),
+            None => None,
+        };
+        let explanation = printable(&explanation.unwrap_or_else(|| {
+            "it does not happen again, so the plugin is not deterministic".to_owned()
+        }));
+        let reorderings = reorderings(scenario);
+
+        let mut lines = vec![cast(scenario)];
+        lines.extend(abridge(
+            scenario.faults.iter().filter_map(conduct),
+            "faults",
+        ));
+        let told = deeds.iter().map(|(deed, to)| lie(scenario, deed, to));
+        lines.extend(abridge(told, "lies"));
+        lines.extend(network(&scenario.network));
+        lines.extend(abridge(reorderings.iter().cloned(), "reorderings"));
+        lines.push(match property {
+            Some(property) => format!("{property} is violated: {explanation}."),
+            None => format!("{explanation}."),
+        });
+        Self {
+            lines,
+            explanation,
+            lies,
+            reorderings: reorderings.len(),
+        }
+    }
+}
+
+fn deed(event: &Event<'_>) -> Option<(Deed, Vec<ProcessId>)> {
+    let (by, round, to, truth, told) = match event.kind {
+        EventKind::Sent {
+            from,
+            ref to,
+            round,
+            bytes,
+            forgery: Some(forgery),
+            ..
+        } => (from, round, to, forgery.honest, Some(bytes)),
+        EventKind::Dropped {
+            from,
+            ref to,
+            round,
+            bytes,
+            cause: DropCause::Fault,
+            ..
+        } => (from, round, to, Some(bytes), None),
+        _ => return None,
+    };
+    let deed = Deed {
+        by,
+        round,
+        truth: truth.map(<[u8]>::to_vec),
+        told: told.map(<[u8]>::to_vec),
+    };
+    Some((deed, to.clone().map(ProcessId::at).collect()))
+}
+
+fn cast(scenario: &Scenario) -> String {
+    let faulty = scenario.faulty();
+    let has_a_say = |&process: &ProcessId| match &scenario.protocol.manifest.problem {
+        Problem::Broadcast { senders: Some(set) } => set.contains(process),
+        _ => true,
+    };
+    let speakers = scenario.system.processes().filter(has_a_say);
+    let inputs = speakers.map(|p| format!("{p} with {}", Number(scenario.inputs[p.index()])));
+    let inputs = list(inputs).replacen(" with", " starts with", 1);
+    match faulty.len() {
+        0 => format!("{inputs}. Nobody is faulty."),
+        1 => format!("{inputs}. {} is faulty.", list(faulty.iter())),
+        _ => format!("{inputs}. {} are faulty.", list(faulty.iter())),
+    }
+}
+
+/// What a fault does, unless it is a script, which is told lie by lie.
+fn conduct(fault: &Fault) -> Option<String> {
+    let does = match &fault.does {
+        Behaviour::Script(_) => return None,
+        Behaviour::Silent => "sends nothing".to_owned(),
+        Behaviour::CrashInRound { round, reaches } => format!(
+            "crashes in round {round}, in which it reaches {}{}",
+            if reaches.is_empty() { "" } else { "only " },
+            list(reaches.iter())
+        ),
+        Behaviour::CrashAfterSends(1) => "crashes after its first message".to_owned(),
+        Behaviour::CrashAfterSends(sends) => format!("crashes after {sends} messages"),
+        Behaviour::Omit(unheard) => format!("sends nothing to {}", list(unheard.iter())),
+        &Behaviour::Trojan(input) => format!("acts as if its input were {}", Number(input)),
+        Behaviour::Twins { inputs, audiences } if audiences.len() == 1 => format!(
+            "acts as if its input were {} towards {}, and {} towards the rest",
+            Number(inputs.0),
+            list(audiences[0].iter()),
+            Number(inputs.1)
+        ),
+        other => format!("plays {}", short(&lab::Behaviour::from(other).to_string())),
+    };
+    let window = match fault.during {
+        Some((first, last)) if first == last => format!("In round {first} alone, "),
+        Some((first, last)) => format!("From round {first} to {last}, "),
+        None => String::new(),
+    };
+    Some(format!("{window}{} {does}.", fault.who))
+}
+
+fn lie(scenario: &Scenario, deed: &Deed, to: &[ProcessId]) -> String {
+    let text = |bytes: &Vec<u8>| short(&trial::spell(&scenario.protocol.instance, bytes).text);
+    let recipients: ProcessSet = to.iter().copied().collect();
+    let again = match to.len() / recipients.len().max(1) {
+        0 | 1 => String::new(),
+        2 => ", twice".to_owned(),
+        times => format!(", {times} times"),
+    };
+    let to = list(recipients.iter());
+    let does = match (deed.truth.as_ref().map(text), deed.told.as_ref().map(text)) {
+        (Some(truth), Some(told)) => format!("tells {to} {told} instead of {truth}"),
+        (None, Some(told)) => format!("makes up {told} for {to}{again}"),
+        (truth, None) => format!("withholds {} from {to}", truth.unwrap_or_default()),
+    };
+    format!("In round {}, {} {does}.", deed.round, deed.by)
+}
+
+fn network(network: &Network) -> Option<String> {
+    Some(match network {
+        Network::Rounds(Loss::Nothing) | Network::Asynchronous(Timing::Lockstep) => return None,
+        Network::Rounds(_) => format!(
+            "The network, {}, loses messages.",
+            lab::Network::from(network)
+        ),
+        _ => format!(
+            "The network is {}.",
+            short(&lab::Network::from(network).to_string())
+        ),
+    })
+}
+
+fn reorderings(scenario: &Scenario) -> Vec<String> {
+    let named = |target: &Target| {
+        let message = target.message.as_ref().map(|message| short(&message.text));
+        let what = message.unwrap_or_else(|| "A message".to_owned());
+        format!("{what} from {} to {}", target.from, target.to)
+    };
+    let mut held = Vec::new();
+    let mut lines = Vec::new();
+    for played in &scenario.moves {
+        match played {
+            Move::Hold(target) => {
+                held.push(target.to_string());
+                lines.push(format!("{} is delayed.", named(target)));
+            }
+            Move::Deliver(target) if !held.contains(&target.to_string()) => {
+                lines.push(format!("{} arrives early.", named(target)));
+            }
+            _ => {}
+        }
+    }
+    lines
+}
+
+fn abridge(lines: impl Iterator<Item = String>, kind: &str) -> Vec<String> {
+    let mut lines: Vec<String> = lines.collect();
+    if lines.len() > MOST_LINES {
+        let more = lines.split_off(MOST_LINES - 1).len();
+        lines.push(format!("There are {more} more {kind}."));
+    }
+    lines
+}
+
+/// "a, b and c".
+fn list(items: impl Iterator<Item = impl ToString>) -> String {
+    let mut items: Vec<String> = items.map(|item| item.to_string()).collect();
+    if items.len() > MOST_NAMES {
+        let more = items.split_off(MOST_NAMES - 1).len();
+        items.push(format!("{more} more"));
+    }
+    match items.pop() {
+        None => "nobody".to_owned(),
+        Some(only) if items.is_empty() => only,
+        Some(last) => format!("{} and {last}", items.join(", ")),
+    }
+}
+
+fn short(text: &str) -> String {
+    match text.char_indices().nth(MOST_CHARACTERS) {
+        Some((end, _)) => format!("{}…", &text[..end]),
+        None => text.to_owned(),
+    }
+}

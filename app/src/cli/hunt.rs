@@ -1,0 +1,296 @@
+//! `byzlab hunt LAB`.
+
+use std::num::NonZeroUsize;
+use std::path::{Path, PathBuf};
+use std::time::Instant;
+
+use byzlab_engine::hunt::{Counts, Finding, Hunt, HuntReport, HuntVerdict, Settings, Stage};
+use byzlab_engine::lab::printable;
+use byzlab_engine::scenario::Property;
+use byzlab_engine::shard::Shard;
+use indicatif::HumanCount;
+
+use super::output::{BAD, DOUBTFUL, FAINT, GOOD, STRONG, labelled, paragraph, styled};
+use super::progress::{self, Progress};
+use super::{Shared, output};
+use crate::failure::{Failure, Status};
+use crate::files::{self, Existing};
+use crate::interrupt::Interrupt;
+
+const MOST_THREADS: i64 = 1024;
+
+#[derive(clap::Args)]
+pub struct Args {
+    /// A file, a bundled lab's name, or - for standard input. What it does not state is searched
+    lab: PathBuf,
+    /// Give up after this many runs
+    #[arg(long, value_name = "N", default_value_t = Settings::RUNS)]
+    #[arg(value_parser = clap::value_parser!(u64).range(1..))]
+    runs: u64,
+    /// Write what is found as a lab that replays it
+    #[arg(long, value_name = "FILE")]
+    out: Option<PathBuf>,
+    /// Print the result as one JSON object
+    #[arg(long)]
+    json: bool,
+    /// Look only for a violation of this property
+    #[arg(long, value_name = "NAME", ignore_case = true)]
+    property: Option<Wanted>,
+    /// Use this many threads, which changes only the speed [default: all cores]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=MOST_THREADS))]
+    threads: Option<u16>,
+    /// Try only the i-th of k shares of the runs, and print a part for `byzlab merge`
+    #[arg(long, value_name = "I/K")]
+    shard: Option<Shard>,
+}
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum Wanted {
+    Agreement,
+    Validity,
+    Termination,
+    Accuracy,
+    Refinement,
+}
+
+impl Args {
+    fn settings(&self) -> Settings {
+        let threads = self
+            .threads
+            .and_then(|count| NonZeroUsize::new(count.into()));
+        Settings {
+            runs: self.runs,
+            threads: threads.unwrap_or(Settings::default().threads),
+            property: self.property.map(|wanted| match wanted {
+                Wanted::Agreement => Property::Agreement,
+                Wanted::Validity => Property::Validity,
+                Wanted::Termination => Property::Termination,
+                Wanted::Accuracy => Property::Accuracy,
+                Wanted::Refinement => Property::Refinement,
+            }),
+        }
+    }
+}
+
+pub(super) fn execute(args: &Args, shared: &Shared) -> Result<Status, Failure> {
+    let hunt = Hunt::new(
+        &shared.lab(&args.lab)?,
+        &shared.registry()?,
+        args.settings(),
+    )?;
+    check_out(args.out.as_deref(), [args.lab.as_path()])?;
+    for assumption in hunt.broken_assumptions() {
+        output::warn(printable(assumption));
+    }
+    let share = args.shard.unwrap_or(Shard::WHOLE).share_of(args.runs);
+    let (started, interrupt) = (Instant::now(), Interrupt::catch());
+    let progress = Progress::new("runs", Some(share));
+    let watch = move |stage| match stage {
+        Stage::Searching(counts) => progress.set(counts.runs, counted(counts.outcomes, "outcome")),
+        Stage::Shrinking(counts, trials) => {
+            progress.set(counts.runs, format!("found; shrinking, trial {trials}"));
+        }
+    };
+    let (report, part) = match args.shard {
+        None => (hunt.run(interrupt.flag(), watch), None),
+        Some(shard) => {
+            let part = hunt.run_shard(shard, interrupt.flag(), watch);
+            (part.result.report.clone(), Some(part))
+        }
+    };
+    drop(interrupt);
+    let (runs, elapsed) = (report.counts.runs, started.elapsed());
+    let mut pace = format!("{} in {:.2} s", counted(runs, "run"), elapsed.as_secs_f64());
+    pace += &match report.finding {
+        Some(_) => ", shrinking included".to_owned(),
+        None => format!(", {}/s", progress::rate(runs, elapsed)),
+    };
+    output::note(styled(FAINT, pace));
+    match part {
+        Some(part) => {
+            print_json(&part)?;
+            Ok(save(&report, args.out.as_deref())
+                .map_or_else(|failure| output::complain(&failure), |()| status(&report)))
+        }
+        None => conclude(&report, args.json, args.out.as_deref()),
+    }
+}
+
+/// Refuses, before any work is done, an `--out` that has no folder or is one of the files read.
+pub(super) fn check_out<'a>(
+    out: Option<&Path>,
+    read: impl IntoIterator<Item = &'a Path>,
+) -> Result<(), Failure> {
+    let Some(out) = out else { return Ok(()) };
+    let folder = out.parent().filter(|folder| *folder != Path::new(""));
+    let is_read = |real: PathBuf| {
+        let mut paths = read.into_iter();
+        paths.any(|path| path.canonicalize().is_ok_and(|path| path == real))
+    };
+    let cause = if out.canonicalize().is_ok_and(is_read) {
+        "that would overwrite a file that this command reads"
+    } else if out.is_dir() {
+        "it is a folder"
+    } else if folder.is_some_and(|folder| !folder.is_dir()) {
+        "its folder does not exist"
+    } else {
+        return Ok(());
+    };
+    let message = format!("cannot write {}: {cause}", out.display());
+    Err(Failure::new(Status::BadInput, message).help("give --out another name"))
+}
+
+/// Prints a whole hunt's result, and writes its lab.
+pub(super) fn conclude(
+    report: &HuntReport,
+    json: bool,
+    out: Option<&Path>,
+) -> Result<Status, Failure> {
+    let saved = save(report, out);
+    match json {
+        true => print_json(report)?,
+        false => output::print(&page(report, out.filter(|_| saved.is_ok())))?,
+    }
+    if let Some(finding @ Finding { property: None, .. }) = &report.finding {
+        output::complain(&Failure::new(Status::PluginFailed, &finding.explanation));
+    }
+    saved.map(|()| status(report))
+}
+
+fn save(report: &HuntReport, out: Option<&Path>) -> Result<(), Failure> {
+    match (&report.finding, out) {
+        (Some(finding), Some(path)) => files::write(path, Existing::Replace, &finding.lab),
+        _ => Ok(()),
+    }
+}
+
+fn print_json(value: &impl serde::Serialize) -> Result<(), Failure> {
+    output::stream(|out| {
+        serde_json::to_writer(&mut *out, value)?;
+        writeln!(out)
+    })
+}
+
+fn status(report: &HuntReport) -> Status {
+    match report.verdict {
+        HuntVerdict::Violated => Status::Unexpected,
+        HuntVerdict::NoneFound => Status::Success,
+        HuntVerdict::Incomplete if report.finding.is_some() => Status::PluginFailed,
+        HuntVerdict::Incomplete => Status::Limit,
+    }
+}
+
+fn page(report: &HuntReport, saved: Option<&Path>) -> String {
+    let HuntReport { n, t, seed, .. } = report;
+    let model = match report.within_model {
+        true => String::new(),
+        false => format!(", {}", styled(DOUBTFUL, "outside the model")),
+    };
+    let name = match report.lab.as_str() {
+        "-" => "standard input",
+        name => name,
+    };
+    let mut page = format!(
+        "{}\n\n",
+        styled(STRONG, format!("Hunt in {}", printable(name)))
+    );
+    page += &labelled("Protocol", &printable(&report.protocol));
+    page += &labelled("System", &format!("n = {n}, t = {t}, seed {seed}{model}"));
+    page += &labelled("Searched", &printable(&report.searched.join(", ")));
+    page += &labelled("Runs", &runs(report.counts));
+    page + "\n"
+        + &match &report.finding {
+            Some(finding) => story(finding, saved),
+            None => no_finding(report),
+        }
+}
+
+fn runs(counts: Counts) -> String {
+    let mut text = format!(
+        "{}, with {}; the faults had an effect in {} ({:.0}%)",
+        HumanCount(counts.runs),
+        counted(counts.outcomes, "distinct outcome"),
+        HumanCount(counts.faults_had_effect),
+        100.0 * counts.faults_had_effect as f64 / counts.runs.max(1) as f64
+    );
+    let exceptions = [
+        (counts.cut_short, "cut short at a limit"),
+        (
+            counts.skipped,
+            "skipped, as the lab's moves or an attack did not fit",
+        ),
+    ];
+    for (count, fate) in exceptions.into_iter().filter(|&(count, _)| count > 0) {
+        text += &format!("; {} {fate}", HumanCount(count));
+    }
+    text
+}
+
+fn story(finding: &Finding, saved: Option<&Path>) -> String {
+    let what = match finding.property {
+        Some(property) => format!("{property} is violated"),
+        None => "The plugin fails".to_owned(),
+    };
+    let heading = styled(STRONG, format!("{what} in run {}", HumanCount(finding.run)));
+    let mut text = format!("{} {heading}\n\n", styled(BAD, "✗"));
+    for (number, line) in (1..).zip(&finding.story) {
+        let margin = styled(FAINT, format!("{number:>3}. "));
+        text += &paragraph(&printable(line), &margin, "     ");
+    }
+    let size = format!(
+        "{}, {} and {}",
+        counted(finding.faults as u64, "faulty process"),
+        counted(finding.lies, "tampered message"),
+        counted(finding.reorderings as u64, "reordering")
+    );
+    text += "\n";
+    text += &labelled(
+        "Shrunk to",
+        &match finding.minimal {
+            true => size,
+            false => format!("{size}; shrinking stopped early, so there may be more to drop"),
+        },
+    );
+    text + &labelled(
+        "Replay",
+        &match saved.map(output::shell_word) {
+            Some(path) => format!("byzlab {path}"),
+            None => "add --out FILE to save this as a lab".to_owned(),
+        },
+    )
+}
+
+fn no_finding(report: &HuntReport) -> String {
+    let tried = counted(report.counts.runs, "run");
+    let (mark, heading, aside) = match (report.verdict, report.interrupted) {
+        (HuntVerdict::NoneFound, _) => (
+            styled(GOOD, "✓"),
+            format!("No violation found in {tried}"),
+            "That is no proof: try more --runs, or `byzlab check`.",
+        ),
+        (_, true) => (
+            styled(DOUBTFUL, "?"),
+            format!("Incomplete: interrupted after {tried}"),
+            "They showed no violation.",
+        ),
+        (_, false) => (
+            styled(DOUBTFUL, "?"),
+            format!("Incomplete: none of {tried} came to its end"),
+            "The protocol may never stop; if it is only slow, raise the lab's `limits`.",
+        ),
+    };
+    format!(
+        "{mark} {}\n  {}\n",
+        styled(STRONG, heading),
+        styled(FAINT, aside)
+    )
+}
+
+fn counted(count: u64, noun: &str) -> String {
+    let ending = match count {
+        1 => "",
+        _ if noun.ends_with('s') => "es",
+        _ => "s",
+    };
+    format!("{} {noun}{ending}", HumanCount(count))
+}
