@@ -1,6 +1,7 @@
 //! Black-box tests of the binary, the terminal and loaded libraries.
 
 mod examples;
+mod hunt;
 mod loading;
 mod run;
 mod support;

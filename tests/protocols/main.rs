@@ -10,6 +10,8 @@ mod compiled_filter;
 mod compiled_refinement;
 mod crash;
 mod eig;
+mod hunt;
+mod hunt_soak;
 mod paced;
 mod refinement;
 mod refinement_variants;

@@ -2,6 +2,8 @@
 
 #[path = "../../app/src/bundled.rs"]
 mod bundled;
+pub mod hunting;
+pub mod slips;
 mod trial;
 
 use std::sync::{Arc, LazyLock};

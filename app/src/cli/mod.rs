@@ -15,7 +15,7 @@ mod summary;
 
 use std::path::{Path, PathBuf};
 
-use byzlab_engine::lab::{LabError, Setting};
+use byzlab_engine::lab::{Lab, LabError, Setting};
 use byzlab_engine::registry::Registry;
 use clap::{ArgMatches, CommandFactory, FromArgMatches, Parser, Subcommand};
 
@@ -114,6 +114,11 @@ impl Shared {
         self.seed = later.seed.or(self.seed);
         self.plugins.extend(later.plugins);
         self.gather_below(matches)
+    }
+
+    /// Reads the lab that a `LAB` argument names, with the settings.
+    fn lab(&self, argument: &Path) -> Result<Lab, Failure> {
+        Ok(Location::of(argument)?.read(&self.settings()?)?)
     }
 
     /// Loads the plugins, and warns of any that are skipped.

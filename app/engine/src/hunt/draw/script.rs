@@ -1,24 +1,38 @@
-//! Draws scripts, whose words are messages that the survey overheard.
+//! Draws scripts, whose words are messages that the survey overheard, as they were or altered.
 //!
-//! They do what no honest copy and no mutation does: speak out of turn, say a thing twice, and
-//! withhold one kind of message.
+//! They do what no honest copy and no `Mutate` does: speak out of turn, say a thing twice,
+//! withhold one kind of message, and tell everyone the same lie, which a reliable broadcast passes.
 
-use byzlab_plugin_api::{ProcessId, Round};
+use byzlab_plugin_api::{ProcessId, Round, host};
 
 use super::Draw;
-use crate::scenario::{Action, Fault, Message, Rule};
+use crate::adversary;
+use crate::hunt::trial::spell;
+use crate::scenario::{Action, Fault, Message, Rule, Scenario};
 
 impl Draw<'_> {
-    pub(super) fn script(&mut self, fault: &Fault) -> Vec<Rule> {
+    pub(super) fn script(&mut self, fault: &Fault, scenario: &Scenario) -> Vec<Rule> {
         let most = self.one_of([2, 4, 8, 16]);
+        let alters = self.one_of([0.0, 0.0, 0.3, 1.0]);
         let mut rules = Vec::new();
         for _ in 0..=self.random.below(most) {
             let round = self.round(fault.during);
             let mut to = self.some_processes();
             to.remove(fault.who);
-            let Some(message) = self.overheard(fault.who, round).filter(|_| !to.is_empty()) else {
+            let Some(message) = self.overheard(fault.who, round) else {
                 continue;
             };
+            if self.random.chance(alters) {
+                let to = Some(to).filter(|to| !to.is_empty() && self.random.chance(0.25));
+                let lie = host::catch(|| self.altered(&message, fault.who, scenario));
+                rules.extend(lie.ok().flatten().map(|lie| Rule {
+                    round: Some(round),
+                    to,
+                    matching: shared_opening(&message.text, &lie.text),
+                    action: Action::Change(lie),
+                }));
+                continue;
+            }
             let kind = kind_of(&message).filter(|_| self.random.chance(0.8));
             let (action, matching, times) = match self.random.below(8) {
                 0 | 1 => (Action::Drop, kind, 1),
@@ -28,7 +42,7 @@ impl Draw<'_> {
             };
             let rule = Rule {
                 round: Some(round),
-                to: Some(to),
+                to: Some(to).filter(|to| !to.is_empty()),
                 matching,
                 action,
             };
@@ -53,6 +67,48 @@ impl Draw<'_> {
         };
         Some(self.random.pick(pool)?.1.clone())
     }
+
+    /// A well-formed lie in the message's place.
+    fn altered(
+        &mut self,
+        message: &Message,
+        speaker: ProcessId,
+        scenario: &Scenario,
+    ) -> Option<Message> {
+        let instance = &scenario.protocol.instance;
+        let relisted = match self.random.chance(0.4) {
+            true => self.relisted(&message.text, speaker),
+            false => None,
+        };
+        let bytes = relisted
+            .and_then(|text| instance.parse(&text).ok())
+            .or_else(|| {
+                adversary::mutated(instance, &message.bytes, &scenario.inputs, &mut self.random)
+            })?;
+        Some(spell(instance, &bytes))
+    }
+
+    /// The text with one of its lists made empty, or the speaker alone, or any processes.
+    fn relisted(&mut self, text: &str, speaker: ProcessId) -> Option<String> {
+        let openings: Vec<usize> = text.match_indices('[').map(|(at, _)| at + 1).collect();
+        let (before, rest) = text.split_at(*self.random.pick(&openings)?);
+        let members: Vec<u32> = match self.random.below(6) {
+            0 => Vec::new(),
+            1 | 2 => vec![speaker.0],
+            3 => vec![speaker.0; self.system.quorum()],
+            _ => self
+                .some_processes()
+                .iter()
+                .map(|member| member.0)
+                .collect(),
+        };
+        let members: Vec<String> = members.iter().map(u32::to_string).collect();
+        Some(format!(
+            "{before}{}{}",
+            members.join(", "),
+            &rest[rest.find(']')?..]
+        ))
+    }
 }
 
 /// The name that a message's text starts with, such as `Echo`.
@@ -60,4 +116,12 @@ fn kind_of(message: &Message) -> Option<String> {
     let name = message.text.split('(').next()?;
     name.starts_with(char::is_uppercase)
         .then(|| name.to_owned())
+}
+
+/// The text up to the value in which a lie departs from it, which picks out messages like it.
+fn shared_opening(truth: &str, lie: &str) -> Option<String> {
+    let pairs = truth.char_indices().zip(lie.chars());
+    let shared = pairs.take_while(|&((_, a), b)| a == b);
+    let ((end, _), _) = shared.filter(|&(_, c)| ":([".contains(c)).last()?;
+    Some(truth[..=end].to_owned())
 }

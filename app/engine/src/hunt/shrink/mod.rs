@@ -241,7 +241,7 @@ impl Shrinker<'_> {
 
     fn transcript(&mut self, case: &Case) -> Option<Transcript> {
         let mut transcript = Transcript::default();
-        self.run(case, Some(&mut transcript))?;
+        let (_ending, _moves) = self.run(case, Some(&mut transcript))?;
         transcript.is_whole().then_some(transcript)
     }
 
