@@ -2,12 +2,17 @@
 //!
 //! Only ratios within one run mean much, and only on a quiet machine.
 
+mod hunt;
 mod measure;
 mod scale;
 mod throughput;
 
 /// Each section prints its own tables.
-const SECTIONS: &[(&str, fn())] = &[("throughput", throughput::run), ("scale", scale::run)];
+const SECTIONS: &[(&str, fn())] = &[
+    ("throughput", throughput::run),
+    ("scale", scale::run),
+    ("hunt", hunt::run),
+];
 
 fn main() {
     if measure::serve_if_child() {

@@ -160,6 +160,18 @@ fn a_seeded_network_is_spelt_out_as_single_delays() {
 }
 
 #[test]
+fn a_message_is_held_for_as_long_as_a_timer_takes() {
+    for seed in 0..5 {
+        let found = finding(&format!(
+            "Lab(protocol: Patient(slip: TakesSlowForDead), n: 3, t: 0, seed: {seed})"
+        ));
+        assert_eq!(found.reorderings, 1, "{}", found.lab);
+        assert!(found.lab.contains("network: Lockstep"), "{}", found.lab);
+        assert_minimal(&found);
+    }
+}
+
+#[test]
 fn what_the_lab_states_stays_fixed() {
     let found = finding(
         "Lab(protocol: CrashApprox, inputs: [5, 7, 6, 8], network: Slow([2]),

@@ -79,11 +79,12 @@ pub(super) fn execute(args: &Args, shared: &Shared) -> Result<Status, Failure> {
         args.settings(),
     )?;
     check_out(args.out.as_deref(), [args.lab.as_path()])?;
+    let (started, interrupt) = (Instant::now(), Interrupt::catch());
     for assumption in hunt.broken_assumptions() {
         output::warn(printable(assumption));
     }
     let share = args.shard.unwrap_or(Shard::WHOLE).share_of(args.runs);
-    let (started, interrupt) = (Instant::now(), Interrupt::catch());
+
     let progress = Progress::new("runs", Some(share));
     let watch = move |stage| match stage {
         Stage::Searching(counts) => progress.set(counts.runs, counted(counts.outcomes, "outcome")),

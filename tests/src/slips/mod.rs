@@ -7,17 +7,19 @@ mod echo;
 mod flood;
 mod halve;
 mod king;
+mod patient;
 mod trimmed;
 
 use byzlab_plugin_api::{Parameter, Plugin, Setup};
 
 /// Each protocol, the rest of a lab that exposes its slips, and those slips.
-const CORPUS: [(&str, &str, &[&str]); 6] = [
+const CORPUS: [(&str, &str, &[&str]); 7] = [
     ("Flood", "n: 5, t: 2", flood::SLIPS),
     ("King", "n: 4, t: 1", king::SLIPS),
     ("Echo", "n: 5, t: 1", echo::SLIPS),
     ("Trimmed", "n: 7, t: 2", trimmed::SLIPS),
     ("Halve", "n: 3, t: 1, faults: []", halve::SLIPS),
+    ("Patient", "n: 3, t: 0, faults: []", patient::SLIPS),
     ("Claims", "n: 4, t: 1, inputs: Uniform(0, 1)", claims::SLIPS),
 ];
 
@@ -32,6 +34,7 @@ pub fn plugin() -> Plugin {
         .reactive::<echo::Echo>()
         .rounds::<trimmed::Trimmed>()
         .standard::<halve::Halve>()
+        .reactive::<patient::Patient>()
         .reactive::<claims::Claims>()
 }
 

@@ -89,8 +89,14 @@ pub(super) fn replace(
 
 /// Whether `part` occurs in `text`, white space aside.
 pub(super) fn contains(text: &str, part: &str) -> bool {
-    let squeezed = |text: &str| text.split_whitespace().collect::<String>();
-    squeezed(text).contains(&squeezed(part))
+    let squeezed = |text| str::chars(text).filter(|c| !c.is_whitespace());
+    let starts_here = |(at, _)| {
+        let mut rest = squeezed(&text[at..]);
+        squeezed(part).all(|wanted| rest.next() == Some(wanted))
+    };
+    squeezed(part)
+        .next()
+        .is_none_or(|first| text.match_indices(first).any(starts_here))
 }
 
 /// The text with `value` in every field of that name, if it has one.

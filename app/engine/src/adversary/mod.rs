@@ -23,6 +23,16 @@ use crate::simulation::RunError;
 use crate::simulation::outbox::{Note, Outbox, Outgoing, Voice};
 use crate::simulation::stimulus::Stimulus;
 
+/// A well-formed lie in place of `honest`, such as `Mutate` tells.
+pub(crate) fn mutated(
+    instance: &Instance,
+    honest: &[u8],
+    inputs: &[f64],
+    random: &mut Random,
+) -> Option<byzlab_plugin_api::Payload> {
+    lies::Liar::new(instance, &honest.into(), &lies::Memory::default(), inputs).lie(random)
+}
+
 /// What the faulty processes of a scenario share.
 pub(crate) struct Conspiracy<'a> {
     scenario: &'a Scenario,

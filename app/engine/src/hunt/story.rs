@@ -159,7 +159,7 @@ fn conduct(fault: &Fault) -> Option<String> {
 }
 
 fn lie(scenario: &Scenario, deed: &Deed, to: &[ProcessId]) -> String {
-    let text = |bytes: &Vec<u8>| short(&trial::spell(&scenario.protocol.instance, bytes).text);
+    let text = |bytes: &Vec<u8>| trial::spell(&scenario.protocol.instance, bytes).text;
     let recipients: ProcessSet = to.iter().copied().collect();
     let again = match to.len() / recipients.len().max(1) {
         0 | 1 => String::new(),
@@ -168,11 +168,29 @@ fn lie(scenario: &Scenario, deed: &Deed, to: &[ProcessId]) -> String {
     };
     let to = list(recipients.iter());
     let does = match (deed.truth.as_ref().map(text), deed.told.as_ref().map(text)) {
-        (Some(truth), Some(told)) => format!("tells {to} {told} instead of {truth}"),
-        (None, Some(told)) => format!("makes up {told} for {to}{again}"),
-        (truth, None) => format!("withholds {} from {to}", truth.unwrap_or_default()),
+        (Some(truth), Some(told)) => {
+            let (told, truth) = (contrasted(&told, &truth), contrasted(&truth, &told));
+            format!("tells {to} {told} instead of {truth}")
+        }
+        (None, Some(told)) => format!("makes up {} for {to}{again}", short(&told)),
+        (truth, None) => format!("withholds {} from {to}", short(&truth.unwrap_or_default())),
     };
     format!("In round {}, {} {does}.", deed.round, deed.by)
+}
+
+/// A long message, cut down to its ends and the fields in which it differs from `other`.
+fn contrasted(text: &str, other: &str) -> String {
+    let [fields, others] = [text, other].map(|text| text.split(", ").collect::<Vec<_>>());
+    if text.len().max(other.len()) <= 2 * MOST_CHARACTERS / 3 || fields.len() != others.len() {
+        return short(text);
+    }
+    let shown = |at: usize| match at == 0 || at == fields.len() - 1 || fields[at] != others[at] {
+        true => fields[at],
+        false => "…",
+    };
+    let mut fields: Vec<&str> = (0..fields.len()).map(shown).collect();
+    fields.dedup_by(|a, b| *a == "…" && *b == "…");
+    short(&fields.join(", "))
 }
 
 fn network(network: &Network) -> Option<String> {

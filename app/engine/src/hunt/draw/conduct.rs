@@ -77,7 +77,7 @@ impl Draw<'_> {
             Style::Mutate => Behaviour::Mutate(self.one_of([0.05, 0.2, 0.5, 0.5, 1.0])),
             Style::Garbage => Behaviour::Garbage,
             Style::Replay => Behaviour::Replay,
-            Style::Script => Behaviour::Script(self.script(fault)),
+            Style::Script => Behaviour::Script(self.script(fault, scenario)),
             Style::Attack => match self.random.pick(&self.space.attacks) {
                 Some(attack) => attack.clone(),
                 None => self.twins(scenario),

@@ -202,17 +202,18 @@ impl<'a> Draw<'a> {
     }
 
     fn timing(&mut self) -> Timing {
-        match self.random.below(10) {
+        let spell = self.survey.time * self.one_of([0.25, 0.5, 1.0, 4.0, 16.0]);
+        let spell = spell.ceil().clamp(1.0, 1e6);
+        match self.random.below(12) {
             0 => Timing::Lockstep,
             1 => Timing::Random,
             2 | 3 => Timing::Shuffle,
             4 => Timing::Camps,
             5 | 6 => Timing::Slow(self.some_processes()),
+            7..=9 => Timing::Timely { after: spell },
             _ => Timing::Partition {
                 groups: vec![self.some_processes()],
-                until: (self.survey.time * self.one_of([0.25, 0.5, 1.0, 4.0]))
-                    .ceil()
-                    .clamp(1.0, 1e6),
+                until: spell,
             },
         }
     }

@@ -10,9 +10,9 @@ use byzlab_plugin_api::{ProcessId, ProcessSet, Round};
 
 use super::order::Order;
 use super::transcript::{Letter, Transcript};
-use super::{Case, Shrinker};
+use super::{Case, LOCKSTEP, Shrinker};
 use crate::hunt::trial::spell;
-use crate::scenario::{Action, Behaviour, Fault, Message, Network, Rule, Scenario, Timing};
+use crate::scenario::{Action, Behaviour, Fault, Message, Network, Rule, Scenario};
 
 /// With more messages than this from liars, they stay as they are.
 const MOST_LIES: usize = 5_000;
@@ -58,14 +58,19 @@ impl Shrinker<'_> {
         let Some(said) = self.transcript(&original) else {
             return false;
         };
-        if self.try_scripts(original.clone(), &said).is_some() || !self.may_reorder() {
-            return false;
-        }
-        // Forgeries set out early, so the network has to hold them until their time.
-        let mut ordered = original;
-        ordered.scenario.network = Network::Asynchronous(Timing::Lockstep);
+        let mut ordered = original.clone();
+        ordered.scenario.network = LOCKSTEP;
         ordered.order = Some(Order::exactly(&said, ordered.scenario.faulty()));
-        self.try_scripts(ordered, &said).is_some()
+        let mut cases = vec![original];
+        if self.may_reorder() {
+            // Under a seeded network each lie that goes shifts every later delay, so it comes last.
+            // Under `Lockstep` an order is needed only to hold forgeries until their time.
+            cases.insert(usize::from(cases[0].scenario.network == LOCKSTEP), ordered);
+        }
+        cases
+            .into_iter()
+            .find_map(|case| self.try_scripts(case, &said));
+        self.best.order.is_some()
     }
 
     fn try_scripts(&mut self, mut case: Case, said: &Transcript) -> Option<()> {
@@ -196,7 +201,7 @@ impl<'a> Scribe<'a> {
         let mut lies = Vec::new();
         for ((round, position, to), exchange) in exchanges {
             let is_alone = self.is_synchronous && exchange.truths.len() == 1;
-            for (truth, told) in exchange.pairs() {
+            for (truth, told) in exchange.pairs(is_alone) {
                 let about = |truth: &[u8], action| {
                     let text = (!is_alone).then(|| self.message(truth).text);
                     rule(round, to, text, action)
@@ -222,7 +227,8 @@ type Pair<'a> = (Option<&'a [u8]>, Option<&'a [u8]>);
 
 impl<'a> Exchange<'a> {
     /// Each truth with what was told in its place: the same if it was, else the most alike.
-    fn pairs(mut self) -> Vec<Pair<'a>> {
+    /// Among several, one that starts differently is of another kind, and no replacement.
+    fn pairs(mut self, is_alone: bool) -> Vec<Pair<'a>> {
         let mut pairs: Vec<Pair<'a>> = Vec::new();
         for told in self.told {
             let same = self.truths.iter().position(|&truth| truth == told);
@@ -234,7 +240,10 @@ impl<'a> Exchange<'a> {
                 truth.iter().zip(told).take_while(|(a, b)| a == b).count()
             };
             let unpaired = pairs.iter_mut().rev().filter(|pair| pair.0.is_none());
-            match unpaired.max_by_key(shared_prefix) {
+            match unpaired
+                .max_by_key(shared_prefix)
+                .filter(|pair| is_alone || shared_prefix(pair) > 0)
+            {
                 Some(pair) => pair.0 = Some(truth),
                 None => pairs.push((Some(truth), None)),
             }

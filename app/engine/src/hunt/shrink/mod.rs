@@ -27,6 +27,8 @@ const MOST_STEPS: u64 = 30_000_000;
 /// What a trial costs besides its deliveries, in steps.
 const STEPS_A_TRIAL: u64 = 200;
 
+const LOCKSTEP: Network = Network::Asynchronous(Timing::Lockstep);
+
 pub(super) struct Shrunk {
     pub(super) scenario: Scenario,
     pub(super) is_minimal: bool,
@@ -84,26 +86,18 @@ pub(super) fn shrink(
     shrinker.until_stable(Shrinker::simplify);
     shrinker.fix_order_as_moves();
     shrinker.until_stable(Shrinker::simplify);
-    let limits = shrinker.best.scenario.limits;
-    shrinker.best.scenario.limits = hit.scenario.limits;
-    let is_endless = matches!(
-        trial::run(
-            &Arc::new(shrinker.best.scenario.clone()),
-            None,
-            is_cancelled
-        ),
-        None | Some(Ok(crate::report::Report {
-            end: Some(End::Limit(_)),
-            ..
-        }))
-    );
     let is_minimal = !shrinker.is_spent();
     let mut scenario = shrinker.best.scenario;
-    scenario.limits = if is_endless {
-        limits
-    } else {
-        space.base.limits
-    };
+    let unhurried = Arc::new(Scenario {
+        limits: hit.scenario.limits,
+        ..scenario.clone()
+    });
+    // Only a run that would go on and on keeps the hunt's limits in its lab.
+    if trial::run(&unhurried, None, is_cancelled)
+        .is_some_and(|ending| !ending.is_ok_and(|report| report.end != Some(End::Finished)))
+    {
+        scenario.limits = space.base.limits;
+    }
     scenario.broken_assumptions = broken_assumptions(&scenario);
     Shrunk {
         scenario,
@@ -251,7 +245,6 @@ impl Shrinker<'_> {
 
     /// Replaces the network by `Lockstep` and the messages that came late.
     fn spell_out_order(&mut self) {
-        const LOCKSTEP: Network = Network::Asynchronous(Timing::Lockstep);
         if self.may_reorder()
             && self.best.scenario.network != LOCKSTEP
             && let Some(transcript) = self.transcript(&self.best.clone())

@@ -17,8 +17,8 @@ use crate::report::Report;
 use crate::scenario::{Message, Move, Scenario, Target};
 use crate::simulation::{RunError, Simulation};
 
-/// Names a letter in runs that differ a little: its ends, its content if its sender is faulty,
-/// and how many such came before it.
+/// Names a letter in runs that differ a little: its ends, its content if that is a timeout or a
+/// faulty process's, and how many such came before it.
 type Key = (ProcessId, ProcessId, Vec<u8>, usize);
 
 struct Namer<'a> {
@@ -35,7 +35,7 @@ impl<'a> Namer<'a> {
     }
 
     fn name(&mut self, letter: &Letter) -> Key {
-        let content = match self.faulty.contains(letter.from) {
+        let content = match letter.is_timeout || self.faulty.contains(letter.from) {
             true => letter.bytes.clone(),
             false => Vec::new(),
         };
@@ -53,6 +53,8 @@ struct Turn {
     rank: usize,
     /// The rank of the last punctual letter up to it.
     clock: usize,
+    /// The timeouts before it.
+    timeouts: usize,
 }
 
 #[derive(Clone)]
@@ -67,17 +69,28 @@ impl Order {
     /// Repeats the transcript's order in a run that sends in the same order.
     pub(super) fn against_lockstep(transcript: &Transcript, faulty: ProcessSet) -> Self {
         let count = transcript.sent.len();
+        let all_timeouts = transcript
+            .sent
+            .iter()
+            .filter(|letter| letter.is_timeout)
+            .count();
         let never = |place| Turn {
             rank: count + 1 + place,
             clock: usize::MAX,
+            timeouts: all_timeouts,
         };
         let mut turns: Vec<Turn> = (0..count).map(never).collect();
-        let (mut newest, mut clock) = (0, 0);
+        let (mut newest, mut clock, mut timeouts) = (0, 0, 0);
         for (rank, &place) in (1..).zip(&transcript.arrivals) {
             if place >= newest {
                 (newest, clock) = (place, rank);
             }
-            turns[place] = Turn { rank, clock };
+            turns[place] = Turn {
+                rank,
+                clock,
+                timeouts,
+            };
+            timeouts += usize::from(transcript.sent[place].is_timeout);
         }
         let overtaken = turns[..newest]
             .iter()
@@ -130,6 +143,7 @@ impl Order {
             None => Some(Turn {
                 rank: turn.map_or(0, |turn| turn.rank),
                 clock: 0,
+                timeouts: turn.map_or(0, |turn| turn.timeouts),
             }),
         }
     }
@@ -149,10 +163,10 @@ impl Conductor<'_> {
         gives_up: &dyn Fn() -> bool,
     ) -> Result<Option<Report>, RunError> {
         let mut namer = Namer::new(&order.faulty);
-        // For each letter sent so far, its turn; and by rank and place, the clock that each held one awaits.
+        // For each letter sent so far, its turn; and by rank and place, those of the held ones.
         let mut turns: Vec<Option<Turn>> = Vec::new();
-        let mut held: BTreeMap<(usize, usize), usize> = BTreeMap::new();
-        let (mut clock, mut arrivals_seen) = (0, 0);
+        let mut held: BTreeMap<(usize, usize), Turn> = BTreeMap::new();
+        let (mut clock, mut timeouts, mut arrivals_seen) = (0, 0, 0);
         let most_steps = self
             .simulation
             .scenario()
@@ -166,10 +180,12 @@ impl Conductor<'_> {
             for place in turns.len()..self.transcript.sent.len() {
                 let key = namer.name(&self.transcript.sent[place]);
                 turns.push(order.turns.get(&key).copied());
-                if let Some(turn) = order.hold_until(turns[place])
+                if self.transcript.sent[place].is_timeout {
+                    timeouts += 1;
+                } else if let Some(turn) = order.hold_until(turns[place])
                     && self.play(Move::Hold, place)?
                 {
-                    held.insert((turn.rank, place), turn.clock);
+                    held.insert((turn.rank, place), turn);
                 }
             }
             for &place in &self.transcript.arrivals[arrivals_seen..] {
@@ -178,8 +194,10 @@ impl Conductor<'_> {
             }
             arrivals_seen = self.transcript.arrivals.len();
             let is_idle = self.transcript.count_in_flight() <= held.len();
+            let is_due =
+                |turn: &Turn| turn.timeouts <= timeouts && (turn.clock <= clock || is_idle);
             match held.first_entry() {
-                Some(next) if *next.get() <= clock || is_idle => {
+                Some(next) if is_due(next.get()) => {
                     let ((_, place), _) = next.remove_entry();
                     self.play(Move::Deliver, place)?;
                 }

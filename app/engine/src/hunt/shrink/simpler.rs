@@ -2,7 +2,7 @@
 
 use byzlab_plugin_api::{ProcessId, ProcessSet};
 
-use super::{Case, Shrinker};
+use super::{Case, LOCKSTEP, Shrinker};
 use crate::scenario::{Action, Behaviour, Loss, Move, Network, Rule, Timing};
 
 impl Shrinker<'_> {
@@ -52,9 +52,7 @@ impl Shrinker<'_> {
     fn simplify_network(&mut self) {
         let plainer = match self.best.scenario.network {
             Network::Asynchronous(Timing::Lockstep) | Network::Rounds(Loss::Nothing) => return,
-            Network::Asynchronous(_) if self.may_reorder() => {
-                Network::Asynchronous(Timing::Lockstep)
-            }
+            Network::Asynchronous(_) if self.may_reorder() => LOCKSTEP,
             _ if !self.space.is_network_open() => return,
             // A lab has no other way to ask for a Standard protocol in rounds that lose nothing.
             Network::Rounds(Loss::Mobile(m @ 1..)) => Network::Rounds(Loss::Mobile(m - 1)),
@@ -98,31 +96,66 @@ impl Shrinker<'_> {
                 rules = addressed(left);
             }
         }
-        let mut index = 1;
-        while index < rules.len() {
-            match fused(&rules[index - 1], &rules[index]) {
-                Some(rule) => {
-                    let fewer = [&rules[..index - 1], &[rule], &rules[index + 1..]].concat();
-                    match self.try_change(|case| install(case, fewer.clone())) {
-                        true => rules = fewer,
-                        false => index += 1,
-                    }
-                }
+        self.tidy_script(rules, install);
+    }
+
+    /// Says the same in fewer or plainer rules.
+    fn tidy_script(&mut self, mut rules: Vec<Rule>, install: impl Fn(&mut Case, Vec<Rule>)) {
+        let is_synchronous = matches!(self.best.scenario.network, Network::Rounds(_));
+        let mut index = 0;
+        while index < rules.len() && !self.is_spent() {
+            let with = |rule: Rule, absorbed: Option<usize>| {
+                let mut tidier = rules.clone();
+                tidier[index] = rule;
+                absorbed.map(|absorbed| tidier.remove(absorbed));
+                tidier
+            };
+            let as_change = match &rules[index].action {
+                Action::Forge(message) if is_synchronous => Some(Rule {
+                    action: Action::Change(message.clone()),
+                    ..rules[index].clone()
+                }),
+                _ => None,
+            };
+            let fusions = (index + 1..rules.len()).filter_map(|other| {
+                Some(with(
+                    fused(&rules[index], &rules[other], other == index + 1)?,
+                    Some(other),
+                ))
+            });
+            let mut options = as_change
+                .map(|rule| with(rule, None))
+                .into_iter()
+                .chain(fusions);
+            match options.find(|tidier| self.try_change(|case| install(case, tidier.clone()))) {
+                Some(tidier) => rules = tidier,
                 None => index += 1,
             }
         }
     }
 }
 
-/// One change in place of a message withheld and another forged.
-fn fused(first: &Rule, second: &Rule) -> Option<Rule> {
-    match (&first.action, &second.action) {
-        (Action::Drop, Action::Forge(message)) if first.to == second.to => Some(Rule {
-            action: Action::Change(message.clone()),
-            ..first.clone()
-        }),
-        _ => None,
-    }
+/// One rule for two: the same to both their recipients, or a change for a drop and its forgery.
+fn fused(first: &Rule, second: &Rule, are_neighbours: bool) -> Option<Rule> {
+    let (ours, theirs) = (first.to.as_ref()?, second.to.as_ref()?);
+    let is_same_action = match (&first.action, &second.action) {
+        (Action::Drop, Action::Forge(message)) if are_neighbours && ours == theirs => {
+            return Some(Rule {
+                action: Action::Change(message.clone()),
+                ..first.clone()
+            });
+        }
+        (Action::Drop, Action::Drop) => true,
+        (Action::Change(a), Action::Change(b)) | (Action::Forge(a), Action::Forge(b)) => {
+            a.bytes == b.bytes
+        }
+        _ => false,
+    };
+    let fits_alike = (first.round, &first.matching) == (second.round, &second.matching);
+    (is_same_action && fits_alike).then(|| Rule {
+        to: Some(ours.iter().chain(theirs.iter()).collect()),
+        ..first.clone()
+    })
 }
 
 /// The same moves, with neighbouring waits as one, and none at the end.
@@ -166,14 +199,27 @@ fn plainer(does: &Behaviour) -> Vec<Behaviour> {
                 .map(Behaviour::Omit)
                 .collect()
         }
-        Behaviour::Twins { inputs, audiences } if audiences.len() > 1 => {
-            let twins = |kept: usize| Behaviour::Twins {
-                inputs: *inputs,
+        &Behaviour::Trojan(input) => plainer.extend(tamer(input).map(Behaviour::Trojan)),
+        Behaviour::Twins { inputs, audiences } => {
+            let twins = |inputs, kept: usize| Behaviour::Twins {
+                inputs,
                 audiences: audiences[..kept].to_vec(),
             };
-            plainer.extend([1, audiences.len() - 1].map(twins));
+            let (first, second, all) = (inputs.0, inputs.1, audiences.len());
+            let shorter = [1, all - 1].into_iter().filter(|_| all > 1);
+            plainer.extend(shorter.map(|kept| twins(*inputs, kept)));
+            plainer.extend(tamer(first).map(|first| twins((first, second), all)));
+            plainer.extend(tamer(second).map(|second| twins((first, second), all)));
         }
         _ => {}
     }
     plainer
+}
+
+/// Round numbers nearer to 0, since an extreme one makes for a long run.
+fn tamer(value: f64) -> impl Iterator<Item = f64> {
+    let nearer = [1.0, 10.0, 1000.0]
+        .into_iter()
+        .filter(move |&size| size < value.abs());
+    nearer.map(move |size: f64| size.copysign(value))
 }

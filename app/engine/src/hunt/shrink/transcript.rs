@@ -10,12 +10,13 @@ use crate::simulation::{DropCause, Event, EventKind, MessageId, Observer};
 const MOST_LETTERS: usize = 60_000;
 const MOST_BYTES: usize = 64 << 20;
 
-/// One recipient's copy of a message.
+/// One recipient's copy of a message, or a timeout: a letter to oneself that arrives at once.
 pub(super) struct Letter {
     pub(super) from: ProcessId,
     pub(super) to: ProcessId,
     pub(super) round: Round,
     pub(super) bytes: Vec<u8>,
+    pub(super) is_timeout: bool,
 }
 
 #[derive(Default)]
@@ -45,6 +46,7 @@ impl Transcript {
             to: ProcessId::at(to),
             round,
             bytes: bytes.to_vec(),
+            is_timeout: false,
         }
     }
 
@@ -70,6 +72,14 @@ impl Observer for Transcript {
                     let letter = self.letter(from, to, round, bytes);
                     self.sent.push(letter);
                 }
+            }
+            EventKind::TimedOut { process, tag } => {
+                let letter = self.letter(process, process.index(), Round(0), &tag.to_le_bytes());
+                self.arrivals.push(self.sent.len());
+                self.sent.push(Letter {
+                    is_timeout: true,
+                    ..letter
+                });
             }
             EventKind::Delivered { id, to, .. } => self.arrive(id, to.index()),
             EventKind::Dropped {
