@@ -101,3 +101,25 @@ fn a_tag_that_stood_for_ever_would_make_an_old_lie_a_second_fault() {
     assert_eq!(validity(false), "violated");
     assert_eq!(validity(true), "holds");
 }
+
+#[test]
+fn a_window_closes_although_those_who_have_decided_cannot_hear_its_process() {
+    // Process 3 waits for answers to its garbage, while 2 and 8 need its value for round 9.
+    let report = json(
+        "Lab(protocol: ApproxAsync(epsilon: 0.1, recovery: true), n: 11, t: 2, seed: 1336, faults: [
+            (who: [2, 6], does: Mutate(0.5), during: (1, 1)),
+            (who: [2, 3], does: Garbage, during: (3, 7)),
+            (who: [1, 9], does: Silent, during: (9, 9))])",
+    );
+    assert_eq!(report["ok"], true, "{report}");
+}
+
+#[test]
+fn liars_beyond_the_model_cannot_make_a_process_skip_billions_of_rounds() {
+    let report = json(
+        r#"Lab(protocol: ApproxAsync(recovery: true), n: 6, t: 1, network: Lockstep, faults: [
+            (who: First(3), does: Script([Forge(round: 1, message: "Estimate(round: 4000000000, value: 0)")]))])"#,
+    );
+    assert_eq!(report["end"], "finished");
+    assert_eq!(report["properties"]["termination"], "holds");
+}

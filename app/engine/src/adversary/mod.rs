@@ -80,6 +80,7 @@ impl<'a> Conspiracy<'a> {
                 .map(|fault| Mask::new(fault, self))
                 .collect::<Result<_, _>>()?,
             random: Random::new(scenario.seed, Stream::Liar(me.0)),
+            latest_heard: Round(0),
         })
     }
 
@@ -108,6 +109,11 @@ impl<'a> Conspiracy<'a> {
     }
 }
 
+/// The round that a message names in its text.
+fn named_round(instance: &Instance, message: &[u8]) -> Option<Round> {
+    message_text::round(&instance.well_formed_text(message)?).map(Round)
+}
+
 /// A process that is faulty at some time.
 #[derive(Clone)]
 pub(crate) struct Faulty {
@@ -115,6 +121,8 @@ pub(crate) struct Faulty {
     honest: Copy,
     masks: Vec<Mask>,
     random: Random,
+    /// Under asynchronous recovery, the latest round that a message to it has named.
+    latest_heard: Round,
 }
 
 impl Faulty {
@@ -167,10 +175,14 @@ impl Faulty {
             let recovers = scenario.protocol.manifest.recovers;
             let is_idle = self.honest.halted || (recovers && self.honest.decided);
             let round = self.honest.round;
-            let is_idle_in_window = is_idle && self.is_in_window(round);
-            if let Some(first) =
-                self.rejoin_if_due(|last| round > last || is_idle_in_window, instance, outbox)
-            {
+            if recovers && let Stimulus::Message { bytes, .. } = stimulus {
+                let named = named_round(instance, bytes).unwrap_or_default();
+                self.latest_heard = self.latest_heard.max(named);
+            }
+            // So it does once others have left it: nobody may answer a self that is silenced.
+            let (is_inside, others) = (self.is_in_window(round), self.latest_heard);
+            let is_over = |last| round > last || (is_inside && (is_idle || others > last));
+            if let Some(first) = self.rejoin_if_due(is_over, instance, outbox) {
                 honest_sends.retain(|message| message.round < first);
                 honest_sends.extend(self.step_honest_self(Stimulus::Start, outbox));
             }
@@ -192,8 +204,7 @@ impl Faulty {
                 && stimulus.synchronous_round().is_none()
                 && mask.fault.during.is_some();
             let named_round = |message: &Outgoing| {
-                let text = is_confined.then(|| instance.well_formed_text(&message.payload))??;
-                message_text::round(&text).map(Round)
+                is_confined.then(|| named_round(instance, &message.payload))?
             };
             let is_older = |message: &Outgoing| {
                 named_round(message)

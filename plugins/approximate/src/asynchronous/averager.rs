@@ -9,6 +9,8 @@ use super::{ApproxAsync, Message};
 
 /// The inspector shows no more of the values that a liar can pile up.
 const MOST_ROWS: usize = 2000;
+/// More rounds than any spread of `f64`s needs. Liars beyond the model could claim billions.
+const MOST_ROUNDS_SKIPPED: u32 = 4096;
 
 #[derive(Clone, Serialize)]
 pub(crate) struct Averager {
@@ -188,7 +190,10 @@ impl ApproxAsync {
     /// With recovery: moves on to `round` once it has 2t + 1 values for it. Waiting could be in
     /// vain, since those who have restarted no longer remember the rounds before.
     fn catch_up(&self, process: &mut Averager, round: Round, context: &mut Context<'_, Self>) {
-        if round <= process.round || process.mailbox.count(round) <= 2 * self.system.t {
+        let lead = round.0.saturating_sub(process.round.0);
+        if !(1..=MOST_ROUNDS_SKIPPED).contains(&lead)
+            || process.mailbox.count(round) <= 2 * self.system.t
+        {
             return;
         }
         let heard = process.mailbox.skip_to(round);
