@@ -3,7 +3,7 @@
 use std::num::NonZeroUsize;
 use std::time::Instant;
 
-use byzlab_engine::hunt::{HuntReport, Settings};
+use byzlab_engine::hunt::{HuntReport, HuntVerdict, Settings};
 use byzlab_tests::hunting::DOOMED;
 use byzlab_tests::{Bench, slips};
 
@@ -63,4 +63,33 @@ fn speed_up(bench: &Bench) {
         let (one, two) = pairs[1];
         println!("| {protocol} | {one:.0} | {two:.0} | {:.2} |", two / one);
     }
+}
+
+/// Hunts every bundled protocol within its model, and panics at the end if anything was found.
+pub fn soak() {
+    const RUNS: u64 = 100_000;
+    let bench = Bench::with([]);
+    let mut broken = Vec::new();
+    println!("| Protocol | n | Runs | Outcomes | Faults had an effect | Cut short | Seconds |");
+    println!("|---|---|---|---|---|---|---|");
+    for entry in bench.registry.entries() {
+        let name = &entry.manifest().name;
+        let settings = Settings {
+            runs: RUNS,
+            ..Settings::default()
+        };
+        let (report, seconds) = timed(&bench, &format!("Lab(protocol: {name})"), settings);
+        let HuntReport { n, counts, .. } = report;
+        println!(
+            "| {name} | {n} | {} | {} | {} | {} | {seconds:.1} |",
+            counts.runs, counts.outcomes, counts.faults_had_effect, counts.cut_short
+        );
+        if report.verdict != HuntVerdict::NoneFound {
+            report
+                .finding
+                .inspect(|finding| eprintln!("{}", finding.lab));
+            broken.push(name);
+        }
+    }
+    assert!(broken.is_empty(), "these did not hold: {broken:?}");
 }

@@ -12,6 +12,7 @@ const SECTIONS: &[(&str, fn())] = &[
     ("throughput", throughput::run),
     ("scale", scale::run),
     ("hunt", hunt::run),
+    ("soak", hunt::soak),
 ];
 
 fn main() {

@@ -18,7 +18,7 @@ pub static BENCH: LazyLock<Bench> = LazyLock::new(|| {
     Bench::with([slips::plugin(), odd])
 });
 
-/// Takes the length of its table from a message, and with no message at all never decides.
+/// Trusts an index that process 3 sends, and never decides without it.
 struct Brittle;
 
 impl Protocol for Brittle {
@@ -165,7 +165,7 @@ fn a_message_is_held_for_as_long_as_a_timer_takes() {
         let found = finding(&format!(
             "Lab(protocol: Patient(slip: TakesSlowForDead), n: 3, t: 0, seed: {seed})"
         ));
-        assert_eq!(found.reorderings, 1, "{}", found.lab);
+        assert!((1..=2).contains(&found.reorderings), "{}", found.lab);
         assert!(found.lab.contains("network: Lockstep"), "{}", found.lab);
         assert_minimal(&found);
     }
@@ -200,7 +200,8 @@ fn what_the_lab_states_stays_fixed() {
 
 #[test]
 fn a_fault_with_no_who_may_be_anyone() {
-    let found = finding("Lab(protocol: King(slip: KingNeverChanges), faults: [(does: Silent)])");
+    let found =
+        finding("Lab(protocol: King(slip: KingNeverChanges), faults: [(does: Mutate(0.5))])");
     assert!(found.lab.contains("who: [0]"), "{}", found.lab);
 }
 

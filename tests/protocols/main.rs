@@ -11,7 +11,7 @@ mod compiled_refinement;
 mod crash;
 mod eig;
 mod hunt;
-mod hunt_soak;
+mod hunt_corpus;
 mod paced;
 mod refinement;
 mod refinement_variants;

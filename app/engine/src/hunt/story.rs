@@ -120,7 +120,12 @@ fn cast(scenario: &Scenario) -> String {
     };
     let speakers = scenario.system.processes().filter(has_a_say);
     let inputs = speakers.map(|p| format!("{p} with {}", Number(scenario.inputs[p.index()])));
-    let inputs = list(inputs).replacen(" with", " starts with", 1);
+    let inputs = match scenario.inputs[..] {
+        [first, _, ..] if scenario.inputs.iter().all(|&input| input == first) => {
+            format!("All start with {}", Number(first))
+        }
+        _ => list(inputs).replacen(" with", " starts with", 1),
+    };
     match faulty.len() {
         0 => format!("{inputs}. Nobody is faulty."),
         1 => format!("{inputs}. {} is faulty.", list(faulty.iter())),
@@ -170,7 +175,7 @@ fn lie(scenario: &Scenario, deed: &Deed, to: &[ProcessId]) -> String {
     let does = match (deed.truth.as_ref().map(text), deed.told.as_ref().map(text)) {
         (Some(truth), Some(told)) => {
             let (told, truth) = (contrasted(&told, &truth), contrasted(&truth, &told));
-            format!("tells {to} {told} instead of {truth}")
+            format!("sends {told} to {to} instead of {truth}")
         }
         (None, Some(told)) => format!("makes up {} for {to}{again}", short(&told)),
         (truth, None) => format!("withholds {} from {to}", short(&truth.unwrap_or_default())),
@@ -210,7 +215,7 @@ fn network(network: &Network) -> Option<String> {
 fn reorderings(scenario: &Scenario) -> Vec<String> {
     let named = |target: &Target| {
         let message = target.message.as_ref().map(|message| short(&message.text));
-        let what = message.unwrap_or_else(|| "A message".to_owned());
+        let what = message.map_or("A message".to_owned(), |text| format!("The message {text}"));
         format!("{what} from {} to {}", target.from, target.to)
     };
     let mut held = Vec::new();

@@ -22,6 +22,7 @@ enum Style {
     Replay,
     Attack,
     Script,
+    Favouritism,
 }
 
 impl Style {
@@ -32,8 +33,30 @@ impl Style {
             FaultModel::Crash => &[Crash],
             FaultModel::Talkative => &[Trojan, Attack, Twins, Twins, Twins, Twins],
             FaultModel::Byzantine => &[
-                Crash, Crash, Omit, Trojan, Garbage, Replay, Attack, Twins, Twins, Twins, Twins,
-                Twins, Mutate, Mutate, Mutate, Mutate, Script, Script, Script, Script,
+                Crash,
+                Crash,
+                Omit,
+                Trojan,
+                Garbage,
+                Replay,
+                Attack,
+                Twins,
+                Twins,
+                Twins,
+                Twins,
+                Twins,
+                Mutate,
+                Mutate,
+                Mutate,
+                Mutate,
+                Script,
+                Script,
+                Script,
+                Script,
+                Favouritism,
+                Favouritism,
+                Favouritism,
+                Favouritism,
             ],
         }
     }
@@ -78,6 +101,7 @@ impl Draw<'_> {
             Style::Garbage => Behaviour::Garbage,
             Style::Replay => Behaviour::Replay,
             Style::Script => Behaviour::Script(self.script(fault, scenario)),
+            Style::Favouritism => Behaviour::Script(self.favouritism(fault)),
             Style::Attack => match self.random.pick(&self.space.attacks) {
                 Some(attack) => attack.clone(),
                 None => self.twins(scenario),

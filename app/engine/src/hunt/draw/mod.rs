@@ -110,7 +110,7 @@ impl<'a> Draw<'a> {
             .system
             .processes()
             .filter(|&process| !is_named(process));
-        let mut free = self.random.sample(unnamed, self.system.n).into_iter();
+        let mut free = self.suspects(unnamed).into_iter();
         let mut parts = Vec::new();
         for entry in entries {
             let players: Vec<ProcessId> = match &entry.cast {
@@ -138,7 +138,7 @@ impl<'a> Draw<'a> {
             true => self.random.below(most + 1),
             false => most,
         };
-        let order = self.random.sample(self.system.processes(), self.system.n);
+        let order = self.suspects(self.system.processes());
         let mut spells: Vec<(ProcessId, Window)> = Vec::new();
         for lane in 0..count {
             if manifest.recovers && self.random.chance(0.7) {
@@ -150,6 +150,14 @@ impl<'a> Draw<'a> {
         }
         let open = |(who, during)| (fault(who, Behaviour::Silent, during), Some(manifest.model));
         spells.into_iter().map(open).collect()
+    }
+
+    /// The order in which processes become faulty. The first ones are often senders and leaders.
+    fn suspects(&mut self, processes: impl Iterator<Item = ProcessId>) -> Vec<ProcessId> {
+        match self.random.chance(0.2) {
+            true => processes.collect(),
+            false => self.random.sample(processes, self.system.n),
+        }
     }
 
     /// One fault that passes among these processes. Each has rejoined before the next one fails.

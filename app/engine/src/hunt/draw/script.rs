@@ -3,12 +3,17 @@
 //! They do what no honest copy and no `Mutate` does: speak out of turn, say a thing twice,
 //! withhold one kind of message, and tell everyone the same lie, which a reliable broadcast passes.
 
-use byzlab_plugin_api::{ProcessId, Round, host};
+use std::collections::BTreeMap;
+
+use byzlab_plugin_api::{ProcessId, Round, System, host};
 
 use super::Draw;
 use crate::adversary;
 use crate::hunt::trial::spell;
 use crate::scenario::{Action, Fault, Message, Rule, Scenario};
+
+/// Favouritism lasts at most this many rounds.
+const MOST_ROUNDS: usize = 12;
 
 impl Draw<'_> {
     pub(super) fn script(&mut self, fault: &Fault, scenario: &Scenario) -> Vec<Rule> {
@@ -33,7 +38,9 @@ impl Draw<'_> {
                 }));
                 continue;
             }
-            let kind = kind_of(&message).filter(|_| self.random.chance(0.8));
+            let kind = kind_of(&message)
+                .filter(|_| self.random.chance(0.8))
+                .map(str::to_owned);
             let (action, matching, times) = match self.random.below(8) {
                 0 | 1 => (Action::Drop, kind, 1),
                 2..=4 => (Action::Change(message), kind, 1),
@@ -47,6 +54,58 @@ impl Draw<'_> {
                 action,
             };
             rules.extend(std::iter::repeat_n(rule, times));
+        }
+        rules
+    }
+
+    /// Ranks the others, and treats each kind of message in each round differently for the first
+    /// few than for the rest. That takes some processes just over a threshold, step after step.
+    pub(super) fn favouritism(&mut self, fault: &Fault) -> Vec<Rule> {
+        let System { n, t } = self.system;
+        let others = self.system.processes().filter(|&other| other != fault.who);
+        let ranking = self.random.sample(others, n);
+        let forges = self.one_of([0.0, 0.3, 0.7]);
+        let first = match fault.during.is_some() || self.random.chance(0.3) {
+            true => self.round(fault.during),
+            false => Round::FIRST,
+        };
+        let last = fault.during.map_or(Round(u32::MAX), |(_, last)| last);
+        let rounds = (first.0..=last.0).map(Round).take(MOST_ROUNDS);
+        let mut rules = Vec::new();
+        for (round, said) in rounds.zip(self.survey.heard.iter().skip(first.index())) {
+            let mut kinds: BTreeMap<Option<&str>, Vec<&(ProcessId, Message)>> = BTreeMap::new();
+            for heard in said {
+                kinds.entry(kind_of(&heard.1)).or_default().push(heard);
+            }
+            for (kind, mut messages) in kinds {
+                if messages.iter().any(|(from, _)| *from == fault.who) {
+                    messages.retain(|(from, _)| *from == fault.who);
+                }
+                let any = self.random.below(n);
+                let count = self.one_of([1, t, t + 1, n.saturating_sub(2 * t), n, any]);
+                let (favoured, rest) = ranking.split_at(count.min(ranking.len()));
+                let mut add = |to: &[ProcessId], matching: Option<&str>, action| {
+                    rules.extend((!to.is_empty()).then(|| Rule {
+                        round: Some(round),
+                        to: Some(to.iter().copied().collect()),
+                        matching: matching.map(str::to_owned),
+                        action,
+                    }));
+                };
+                let mut word = || messages[self.random.below(messages.len())].1.clone();
+                let (gift, slight) = (word(), word());
+                if self.random.chance(forges) {
+                    add(favoured, None, Action::Forge(gift));
+                }
+                add(
+                    rest,
+                    kind,
+                    match self.random.below(4) {
+                        0 => Action::Change(slight),
+                        _ => Action::Drop,
+                    },
+                );
+            }
         }
         rules
     }
@@ -112,10 +171,9 @@ impl Draw<'_> {
 }
 
 /// The name that a message's text starts with, such as `Echo`.
-fn kind_of(message: &Message) -> Option<String> {
+fn kind_of(message: &Message) -> Option<&str> {
     let name = message.text.split('(').next()?;
-    name.starts_with(char::is_uppercase)
-        .then(|| name.to_owned())
+    name.starts_with(char::is_uppercase).then_some(name)
 }
 
 /// The text up to the value in which a lie departs from it, which picks out messages like it.

@@ -110,9 +110,14 @@ impl Shrinker<'_> {
                 absorbed.map(|absorbed| tidier.remove(absorbed));
                 tidier
             };
-            let as_change = match &rules[index].action {
+            let reworded = match &rules[index].action {
                 Action::Forge(message) if is_synchronous => Some(Rule {
                     action: Action::Change(message.clone()),
+                    ..rules[index].clone()
+                }),
+                // Bytes that mean nothing mostly stand for a message that is missing.
+                Action::Change(message) if message.text.starts_with("Bytes(") => Some(Rule {
+                    action: Action::Drop,
                     ..rules[index].clone()
                 }),
                 _ => None,
@@ -123,7 +128,7 @@ impl Shrinker<'_> {
                     Some(other),
                 ))
             });
-            let mut options = as_change
+            let mut options = reworded
                 .map(|rule| with(rule, None))
                 .into_iter()
                 .chain(fusions);
