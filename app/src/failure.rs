@@ -5,6 +5,7 @@ use std::process::ExitCode;
 
 use byzlab_engine::lab::{Lab, LabError, Place};
 use byzlab_engine::simulation::RunError;
+use byzlab_plugin_api::host;
 use miette::{
     Diagnostic, GraphicalReportHandler, GraphicalTheme, LabeledSpan, MietteError,
     MietteSpanContents, SourceCode, SourceSpan, SpanContents,
@@ -107,6 +108,12 @@ impl From<LabError> for Failure {
             },
             error,
         }
+    }
+}
+
+impl From<host::Failure> for Failure {
+    fn from(failure: host::Failure) -> Self {
+        Self::new(Status::PluginFailed, RunError::from(failure).to_string())
     }
 }
 

@@ -7,6 +7,7 @@ use std::sync::atomic::Ordering;
 
 use crate::failure::{Failure, Status};
 use crate::interrupt::Interrupt;
+use crate::supervise::Stdout;
 
 /// What to do if the file exists.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -52,6 +53,10 @@ fn replace(
     existing: Existing,
     fill: impl FnOnce(&mut dyn Write) -> io::Result<()>,
 ) -> io::Result<()> {
+    // These name descriptor 1, which is left to plugins.
+    if ["/dev/stdout", "/dev/fd/1"].map(Path::new).contains(&path) {
+        return buffered(Stdout, fill);
+    }
     let old = fs::metadata(path).ok();
     match &old {
         // A device or a pipe cannot be renamed over; a folder fails here.

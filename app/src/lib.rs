@@ -10,6 +10,7 @@ mod files;
 mod interrupt;
 mod locate;
 mod plugins;
+mod supervise;
 mod ui;
 mod xml;
 

@@ -7,6 +7,7 @@ use byzlab_engine::registry::{LoadError, Registry, libraries_in};
 
 use crate::bundled;
 use crate::failure::{Failure, Status};
+use crate::supervise::probe;
 
 const PATH_VARIABLE: &str = "BYZLAB_PLUGIN_PATH";
 
@@ -30,20 +31,19 @@ impl Plugins {
     /// A library that `--plugin` names cannot be loaded.
     pub fn load(&self) -> Result<(Registry, Vec<String>), Failure> {
         let mut registry = Registry::linked(bundled::plugins())?;
-        let mut skipped = Vec::new();
+        let mut warnings = Vec::new();
         for path in searched() {
             match path.is_dir() {
-                true => skipped.extend(registry.load_folder(&path)),
-                false => skipped.extend(registry.load(&path).err()),
+                true => warnings.extend(load_folder(&mut registry, &path)),
+                false => warnings.extend(load_found(&mut registry, &path)),
             }
         }
-        let mut warnings = Vec::new();
         for path in &self.named {
             if !path.is_dir() {
                 registry.load(path)?;
                 continue;
             }
-            skipped.extend(registry.load_folder(path));
+            warnings.extend(load_folder(&mut registry, path));
             if libraries_in(path).is_ok_and(|libraries| libraries.is_empty()) {
                 let folder = path.display();
                 warnings.push(format!(
@@ -51,9 +51,24 @@ impl Plugins {
                 ));
             }
         }
-        warnings.extend(skipped.iter().map(LoadError::to_string));
         Ok((registry, warnings))
     }
+}
+
+/// Loads each library in a folder, in order of name, and says why it skipped any.
+fn load_folder(registry: &mut Registry, folder: &Path) -> Vec<String> {
+    match libraries_in(folder) {
+        Ok(paths) => paths
+            .iter()
+            .filter_map(|path| load_found(registry, path))
+            .collect(),
+        Err(error) => vec![LoadError::new(folder.display(), error).to_string()],
+    }
+}
+
+/// Loads a library that nobody named, which must not be able to end the program, or says why not.
+fn load_found(registry: &mut Registry, library: &Path) -> Option<String> {
+    probe::danger(library).or_else(|| Some(registry.load(library).err()?.to_string()))
 }
 
 impl From<LoadError> for Failure {

@@ -17,12 +17,13 @@ use std::path::{Path, PathBuf};
 
 use byzlab_engine::lab::{Lab, LabError, Setting};
 use byzlab_engine::registry::Registry;
+use byzlab_plugin_api::host;
 use clap::{ArgMatches, CommandFactory, FromArgMatches, Parser, Subcommand};
 
 use crate::failure::{Failure, Status};
 use crate::locate::Location;
 use crate::plugins::Plugins;
-use crate::{interrupt, ui};
+use crate::{interrupt, supervise, ui};
 
 const AFTER_HELP: &str = "\
 Examples:
@@ -143,8 +144,18 @@ impl Shared {
 
 /// Does what the arguments say.
 pub fn main() -> Status {
+    supervised().unwrap_or_else(|failure| output::complain(&failure))
+}
+
+fn supervised() -> Result<Status, Failure> {
+    if let Some(library) = supervise::probe::requested() {
+        supervise::install()?;
+        return Ok(supervise::probe::serve(&library));
+    }
     let cli = parse().unwrap_or_else(|error| error.exit());
-    dispatch(cli).unwrap_or_else(|failure| output::complain(&failure))
+    supervise::install()?;
+    // A plugin can fail wherever its instance happens to be dropped.
+    host::catch(|| dispatch(cli))?
 }
 
 /// Every command and option.

@@ -10,6 +10,7 @@ use clap::builder::styling::{AnsiColor, Style};
 use textwrap::core::display_width;
 
 use crate::failure::{Failure, Status};
+use crate::supervise::Stdout;
 
 /// For headings and names.
 pub const STRONG: Style = Style::new().bold();
@@ -29,13 +30,14 @@ pub fn styled(style: Style, text: impl Display) -> String {
 
 /// Writes a result, which may hold styles.
 pub fn print(text: &str) -> Result<(), Failure> {
-    let mut out = anstream::stdout().lock();
+    let buffered: Box<dyn Write> = Box::new(BufWriter::new(Stdout));
+    let mut out = anstream::AutoStream::new(buffered, Stdout::colours());
     judge(out.write_all(text.as_bytes()).and_then(|()| out.flush()))
 }
 
 /// Writes a long result, byte for byte. `fill` gets a buffered writer.
 pub fn stream(fill: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<(), Failure> {
-    let mut out = BufWriter::new(io::stdout().lock());
+    let mut out = BufWriter::new(Stdout);
     judge(fill(&mut out).and_then(|()| out.flush()))
 }
 

@@ -25,7 +25,7 @@ mod theme;
 mod widgets;
 mod workbench;
 
-use std::io::{self, IsTerminal};
+use std::io;
 use std::time::{Duration, Instant};
 
 use byzlab_engine::lab::Setting;
@@ -36,6 +36,7 @@ pub use headless::Headless;
 use crate::failure::{Failure, Status};
 use crate::locate::Location;
 use crate::plugins::Plugins;
+use crate::supervise::Stdout;
 use app::App;
 use terminal::Terminal;
 
@@ -66,7 +67,7 @@ pub(crate) fn run(
     let (registry, warnings) = plugins.load()?;
     let mut app = App::new(sender.clone(), registry.into(), settings);
     let first = lab.as_ref().map(|lab| app.prepare(lab)).transpose()?;
-    if !io::stdout().is_terminal() || std::env::var_os("TERM").is_some_and(|name| name == "dumb") {
+    if !Stdout::is_terminal() || std::env::var_os("TERM").is_some_and(|name| name == "dumb") {
         let name = lab.as_ref().map_or("LAB".to_owned(), Location::name);
         return Err(Failure::new(
             Status::BadInput,

@@ -1,6 +1,6 @@
 //! Taking the terminal and giving it back, whatever happens.
 
-use std::io::{self, BufWriter, Stdout};
+use std::io::{self, BufWriter, Write};
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::{panic, process, thread};
 
@@ -14,6 +14,7 @@ use crossterm::{cursor, execute, style};
 use ratatui::backend::CrosstermBackend;
 
 use super::Event;
+use crate::supervise::{Screen, Stdout};
 
 /// Rust's own status for a panic.
 const PANIC_STATUS: i32 = 101;
@@ -28,12 +29,15 @@ impl Terminal {
     pub fn take() -> io::Result<Self> {
         watch_signals()?;
         watch_panics();
-        let output = BufWriter::with_capacity(1 << 16, io::stdout());
+        let output = BufWriter::with_capacity(1 << 16, Stdout);
         let taken = Self(ratatui::Terminal::new(CrosstermBackend::new(output))?);
+        let mut farewell = Vec::new();
+        leave(&mut farewell)?;
+        Screen::claim(farewell);
         IS_TAKEN.store(true, Ordering::SeqCst);
         terminal::enable_raw_mode()?;
         execute!(
-            io::stdout(),
+            Stdout,
             EnterAlternateScreen,
             EnableMouseCapture,
             EnableBracketedPaste
@@ -52,15 +56,20 @@ impl Drop for Terminal {
 fn restore() {
     if IS_TAKEN.swap(false, Ordering::SeqCst) {
         let _ = terminal::disable_raw_mode();
-        let _ = execute!(
-            io::stdout(),
-            DisableBracketedPaste,
-            DisableMouseCapture,
-            style::SetAttribute(style::Attribute::Reset),
-            LeaveAlternateScreen,
-            cursor::Show
-        );
+        let _ = leave(&mut Stdout);
+        Screen::release();
     }
+}
+
+fn leave(terminal: &mut impl Write) -> io::Result<()> {
+    execute!(
+        terminal,
+        DisableBracketedPaste,
+        DisableMouseCapture,
+        style::SetAttribute(style::Attribute::Reset),
+        LeaveAlternateScreen,
+        cursor::Show
+    )
 }
 
 fn watch_panics() {

@@ -80,6 +80,7 @@ pub const ARGUMENT_LIST: u32 = 2;
 pub const ARGUMENT_PROTOCOL: u32 = 3;
 
 /// The value of one parameter, which the host has checked against the manifest.
+/// Any later kind of parameter will also travel as one of these four kinds of value.
 #[repr(C)]
 pub struct Argument {
     /// The parameter's name.
@@ -125,9 +126,11 @@ pub struct Setup {
     pub arguments: Arguments,
 }
 
-/// A configured protocol. The caller zeroes it first; a forecast left at 0 is unknown.
+/// A configured protocol. The caller zeroes all but `size`; a forecast left at 0 is unknown.
 #[repr(C)]
 pub struct Instance {
+    /// The size of this struct, set by the caller. Nothing is written past it.
+    pub size: usize,
     /// The plugin's own data, passed to each function of `table`.
     pub handle: *mut c_void,
     /// Its functions.
@@ -153,6 +156,8 @@ pub struct Incoming {
 /// What a Standard protocol makes of one of its states.
 #[repr(C)]
 pub struct StateFacts {
+    /// The size of this struct, set by the caller. Nothing is written past it.
+    pub size: usize,
     /// Its size as a message.
     pub bits: u64,
     /// The decision that it leads to, or NaN.
@@ -161,7 +166,7 @@ pub struct StateFacts {
     pub estimate: f64,
 }
 
-/// The process that a handler runs for, and its means to act.
+/// The process that a handler runs for, and its means to act. It ends with the handler.
 #[repr(C)]
 pub struct Context {
     /// The first argument of each function of `host`.
@@ -177,6 +182,8 @@ pub struct Context {
 /// A charge that a process is faulty.
 #[repr(C)]
 pub struct Accusation {
+    /// The size of this struct.
+    pub size: usize,
     /// The process.
     pub accused: u32,
     /// The round of the offence.

@@ -108,6 +108,7 @@ impl<'a, M: StateMachine> Context<'a, M> {
             .map(|(from, message)| Incoming::new(*from, message))
             .collect();
         let raw = abi::Accusation {
+            size: size_of::<abi::Accusation>(),
             accused: accusation.accused.0,
             round: accusation.round.0,
             kind: Bytes::new(&accusation.kind),

@@ -42,6 +42,7 @@ const fn instance_table<T>(shape: u32) -> abi::InstanceTable {
 /// An instance that owns `value`, which `table` must have been made for.
 fn instance<T>(value: T, table: &'static abi::InstanceTable) -> abi::Instance {
     abi::Instance {
+        size: size_of::<abi::Instance>(),
         handle: into_handle(value),
         table,
         memory_bytes: 0.0,

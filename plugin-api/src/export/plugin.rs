@@ -2,6 +2,7 @@
 
 use std::marker::PhantomData;
 use std::ptr;
+use std::sync::OnceLock;
 
 use super::guard::{contain, guard, silence_panics, write};
 use super::{machine, standard};
@@ -70,11 +71,22 @@ impl Plugin {
     /// The body of the function that [`export!`](crate::export) defines.
     #[doc(hidden)]
     pub fn entry_point(build: impl FnOnce() -> Self) -> *const abi::PluginTable {
+        /// The table points into the plugin.
+        struct Exported(abi::PluginTable, #[expect(dead_code)] Plugin);
+        // SAFETY: nothing that it points to ever changes.
+        unsafe impl Send for Exported {}
+        // SAFETY: as above.
+        unsafe impl Sync for Exported {}
+        static EXPORTED: OnceLock<Option<Exported>> = OnceLock::new();
+
         silence_panics();
-        // The table must outlive the call, and a library is never unloaded.
-        contain(build).map_or(ptr::null(), |plugin| {
-            Box::into_raw(Box::new(Box::leak(Box::new(plugin)).table()))
-        })
+        let export = || {
+            contain(build)
+                .ok()
+                .map(|plugin| Exported(plugin.table(), plugin))
+        };
+        let exported = EXPORTED.get_or_init(export).as_ref();
+        exported.map_or(ptr::null(), |exported| &raw const exported.0)
     }
 }
 

@@ -94,6 +94,7 @@ unsafe extern "C" fn examine<P: Standard>(
             let decision =
                 (round > 0).then(|| protocol.decision(ProcessId(me), Round(round), &decoded));
             facts.write(abi::StateFacts {
+                size: size_of::<abi::StateFacts>(),
                 bits: protocol.bits(&decoded).unwrap_or(8 * state.len as u64),
                 decision: decision.flatten().unwrap_or(f64::NAN),
                 estimate: protocol.estimate(&decoded).unwrap_or(f64::NAN),

@@ -3,7 +3,8 @@
 use std::ffi::c_void;
 use std::marker::PhantomData;
 
-use super::Failure;
+use super::running::Callee;
+use super::{Activity, Failure};
 use crate::abi::{self, Bytes, Sink, Status};
 use crate::{Payload, ProcessId, Refusal};
 
@@ -47,6 +48,10 @@ impl<'a> Incoming<'a> {
     }
 }
 
+/// A sink takes no more than this, so that a plugin that writes without end does not use up the
+/// memory before it is stopped.
+const MOST_OUTPUT_BYTES: usize = 1 << 30;
+
 /// What a sink collects into.
 pub(super) trait Output: Default {
     fn append(&mut self, bytes: &[u8]);
@@ -55,7 +60,9 @@ pub(super) trait Output: Default {
 
 impl Output for Payload {
     fn append(&mut self, bytes: &[u8]) {
-        self.0.extend_from_slice(bytes);
+        if self.0.len() < MOST_OUTPUT_BYTES {
+            self.0.extend_from_slice(bytes);
+        }
     }
 
     fn as_text(&self) -> String {
@@ -66,7 +73,9 @@ impl Output for Payload {
 /// Keeps each write apart.
 impl Output for Vec<Payload> {
     fn append(&mut self, bytes: &[u8]) {
-        self.push(Payload::from(bytes));
+        if size_of_val(self.as_slice()) < MOST_OUTPUT_BYTES {
+            self.push(Payload::from(bytes));
+        }
     }
 
     fn as_text(&self) -> String {
@@ -77,7 +86,8 @@ impl Output for Vec<Payload> {
 /// Makes a call that may be refused, and raises its failure.
 #[inline]
 pub(super) fn request<O: Output>(
-    culprit: &str,
+    callee: &Callee,
+    activity: Activity,
     call: impl FnOnce(*const Sink) -> Status,
 ) -> Result<O, Refusal> {
     unsafe extern "C" fn write<O: Output>(state: *mut c_void, bytes: Bytes) {
@@ -86,27 +96,50 @@ pub(super) fn request<O: Output>(
     }
 
     let mut output = O::default();
-    match call(&Sink {
+    let sink = Sink {
         state: (&raw mut output).cast(),
         write: write::<O>,
-    }) {
+    };
+    match callee.run(activity, || call(&sink)) {
         abi::STATUS_OK => Ok(output),
         abi::STATUS_REFUSED => Err(Refusal::new(printable(&output.as_text()))),
-        _ => Failure::new(culprit, printable(&output.as_text())).raise(),
+        status => fail(callee, activity, status, &output.as_text()),
     }
+}
+
+#[cold]
+fn fail(callee: &Callee, activity: Activity, status: Status, reason: &str) -> ! {
+    let reason = match reason {
+        "" => format!("it returned status {status} and gave no reason"),
+        _ => printable(reason),
+    };
+    Failure::new(&callee.name, reason).during(activity).raise()
 }
 
 /// Makes a call that must succeed, and raises anything else.
 #[inline]
-pub(super) fn demand(culprit: &str, call: impl FnOnce(*const Sink) -> Status) -> Payload {
-    request(culprit, call).unwrap_or_else(|refusal| {
-        Failure::new(culprit, format!("refused a call: {refusal}")).raise()
+pub(super) fn demand(
+    callee: &Callee,
+    activity: Activity,
+    call: impl FnOnce(*const Sink) -> Status,
+) -> Payload {
+    request(callee, activity, call).unwrap_or_else(|refusal| {
+        fail(
+            callee,
+            activity,
+            abi::STATUS_REFUSED,
+            &format!("refused a call: {refusal}"),
+        )
     })
 }
 
 /// Makes a call from a destructor, where a second unwinding would abort.
-pub(super) fn release(culprit: &str, call: impl FnOnce(*const Sink) -> Status) {
-    if let Err(failure) = super::catch(|| demand(culprit, call))
+pub(super) fn release(
+    callee: &Callee,
+    activity: Activity,
+    call: impl FnOnce(*const Sink) -> Status,
+) {
+    if let Err(failure) = super::catch(|| demand(callee, activity, call))
         && !std::thread::panicking()
     {
         failure.raise();

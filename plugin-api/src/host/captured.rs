@@ -2,11 +2,12 @@
 
 use std::ops::Range;
 
-use super::Effects;
+use super::{Effects, Failure};
 use crate::{Accusation, Payload, ProcessId, Round};
 
-/// More sends than this in one step are taken for an endless loop.
-const MOST_SENDS: usize = 1 << 20;
+/// More effects than this in one step, or more bytes sent, are taken for an endless loop.
+const MOST_EFFECTS: usize = 1 << 20;
+const MOST_SENT_BYTES: usize = 1 << 30;
 
 /// A message that a process sent.
 #[derive(Clone, Debug, PartialEq, Eq, serde::Serialize)]
@@ -48,8 +49,22 @@ impl Captured {
         let mut recorder = Recorder {
             captured: Self::default(),
             coin,
+            effects: 0,
+            sent_bytes: 0,
         };
-        step(&mut recorder);
+        let outcome = super::catch(|| step(&mut recorder));
+        if recorder.is_overrun() {
+            let endless = "it sends or reports without end";
+            match outcome {
+                Ok(()) => Failure::new("the protocol that it calls", endless).raise(),
+                Err(failure) => Failure {
+                    reason: endless.to_owned(),
+                    ..failure
+                }
+                .raise(),
+            }
+        }
+        outcome.unwrap_or_else(|failure| failure.raise());
         recorder.captured
     }
 
@@ -62,11 +77,26 @@ impl Captured {
 struct Recorder<'a> {
     captured: Captured,
     coin: &'a dyn Fn(ProcessId, Round) -> u64,
+    effects: usize,
+    sent_bytes: usize,
+}
+
+impl Recorder<'_> {
+    fn is_overrun(&self) -> bool {
+        self.effects > MOST_EFFECTS || self.sent_bytes > MOST_SENT_BYTES
+    }
+
+    /// Counts an effect, and says whether to keep it.
+    fn admit(&mut self) -> bool {
+        self.effects = self.effects.saturating_add(1);
+        !self.is_overrun()
+    }
 }
 
 impl Effects for Recorder<'_> {
     fn send(&mut self, to: Range<usize>, message: &[u8], bits: u64) -> bool {
-        let has_room = self.captured.sends.len() < MOST_SENDS;
+        self.sent_bytes = self.sent_bytes.saturating_add(message.len());
+        let has_room = self.admit();
         if has_room {
             self.captured.sends.push(Sent {
                 to,
@@ -78,7 +108,9 @@ impl Effects for Recorder<'_> {
     }
 
     fn decide(&mut self, slot: ProcessId, value: f64) {
-        self.captured.decisions.push((slot, value));
+        if self.admit() {
+            self.captured.decisions.push((slot, value));
+        }
     }
 
     fn halt(&mut self) {
@@ -94,15 +126,21 @@ impl Effects for Recorder<'_> {
     }
 
     fn accuse(&mut self, accusation: Accusation) {
-        self.captured.accusations.push(accusation);
+        if self.admit() {
+            self.captured.accusations.push(accusation);
+        }
     }
 
     fn metric(&mut self, name: &str, value: f64) {
-        self.captured.metrics.push((name.to_owned(), value));
+        if self.admit() {
+            self.captured.metrics.push((name.to_owned(), value));
+        }
     }
 
     fn log(&mut self, line: &str) {
-        self.captured.log.push(line.to_owned());
+        if self.admit() {
+            self.captured.log.push(line.to_owned());
+        }
     }
 
     fn coin(&mut self, process: ProcessId, round: Round) -> u64 {

@@ -125,6 +125,7 @@ unsafe extern "C" fn send<E: Effects + ?Sized>(
     if taken {
         abi::STATUS_OK
     } else {
+        super::running::note_refused_send();
         abi::STATUS_FAILED
     }
 }

@@ -3,6 +3,8 @@
 use std::fmt;
 use std::panic::{self, AssertUnwindSafe};
 
+use super::Activity;
+
 /// A plugin panicked, or broke the interface.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -11,6 +13,8 @@ pub struct Failure {
     pub culprit: String,
     /// What it did.
     pub reason: String,
+    /// The call in which it did so, if that is known.
+    pub activity: Option<Activity>,
 }
 
 impl Failure {
@@ -19,6 +23,14 @@ impl Failure {
         Self {
             culprit: culprit.to_owned(),
             reason: reason.into(),
+            activity: None,
+        }
+    }
+
+    pub(super) fn during(self, activity: Activity) -> Self {
+        Self {
+            activity: Some(activity),
+            ..self
         }
     }
 
@@ -31,7 +43,9 @@ impl Failure {
 
 impl fmt::Display for Failure {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{}: {}", self.culprit, self.reason)
+        write!(f, "{}: {}", self.culprit, self.reason)?;
+        self.activity
+            .map_or(Ok(()), |activity| write!(f, " ({activity})"))
     }
 }
 

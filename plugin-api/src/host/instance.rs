@@ -7,7 +7,8 @@ use std::{fmt, ptr};
 use super::adapters::{AsReactive, AsRounds};
 use super::arguments::Lent;
 use super::call::{Output, demand, printable, release, request, required};
-use super::{Failure, Incoming, Process};
+use super::running::Callee;
+use super::{Activity, Callback, Failure, Incoming, Process};
 use crate::abi::extensions::{
     self as ext, AlphabetExtension, AttackExtension, RecoveryExtension, TextExtension,
 };
@@ -20,7 +21,7 @@ use crate::{Forecast, Payload, Plot, ProcessId, Refusal, Round, Shape, System, t
 pub struct Instance(pub(super) Arc<Shared>);
 
 pub(super) struct Shared {
-    pub(super) name: String,
+    pub(super) callee: Callee,
     pub(super) system: System,
     pub(super) handle: *mut c_void,
     pub(super) table: &'static abi::InstanceTable,
@@ -37,7 +38,9 @@ impl Drop for Shared {
     fn drop(&mut self) {
         if let Some(destroy) = self.table.destroy {
             // SAFETY: every process holds the instance, so none is left.
-            release(&self.name, |out| unsafe { destroy(self.handle, out) });
+            release(&self.callee, Callback::Destroy.alone(), |out| unsafe {
+                destroy(self.handle, out)
+            });
         }
     }
 }
@@ -67,16 +70,20 @@ impl Instance {
         name: &str,
         system: System,
         shape: Shape,
+        callback: Callback,
         fill: impl FnOnce(*mut abi::Instance, *const Sink) -> Status,
     ) -> Result<Self, Refusal> {
         let mut raw = abi::Instance {
+            size: size_of::<abi::Instance>(),
             handle: ptr::null_mut(),
             table: ptr::null(),
             memory_bytes: 0.0,
             bits: 0.0,
             rounds: 0,
         };
-        request::<Payload>(name, |out| fill(&raw mut raw, out))?;
+        request::<Payload>(&Callee::new(name), callback.alone(), |out| {
+            fill(&raw mut raw, out)
+        })?;
         // SAFETY: the caller's promise.
         Ok(unsafe { Self::adopt(name, system, shape, &raw) })
     }
@@ -103,7 +110,7 @@ impl Instance {
             rounds: (raw.rounds > 0).then_some(Round(raw.rounds)),
         };
         Self(Arc::new(Shared {
-            name: name.to_owned(),
+            callee: Callee::new(name),
             system,
             handle: raw.handle,
             table,
@@ -114,7 +121,7 @@ impl Instance {
 
     /// The protocol's name.
     pub fn name(&self) -> &str {
-        &self.0.name
+        &self.0.callee.name
     }
 
     /// The system that it was configured for.
@@ -153,7 +160,7 @@ impl Instance {
         let mut handle = ptr::null_mut();
         // SAFETY: the ABI's contract, which also makes `handle` a process of this instance.
         unsafe {
-            demand(self.name(), |out| {
+            demand(&self.0.callee, Callback::Spawn.of(me, 0), |out| {
                 spawn(self.0.handle, me.0, input, &raw mut handle, out)
             });
             Process::adopt(self.clone(), me, handle)
@@ -168,7 +175,7 @@ impl Instance {
             let rejoin = self
                 .extension::<RecoveryExtension>(ext::EXTENSION_RECOVERY)?
                 .rejoin?;
-            request::<Payload>(self.name(), |out| {
+            request::<Payload>(&self.0.callee, Callback::Rejoin.of(me, round.0), |out| {
                 rejoin(self.0.handle, me.0, round.0, &raw mut handle, out)
             })
             .ok()?;
@@ -180,7 +187,7 @@ impl Instance {
     pub fn initial(&self, me: ProcessId, input: f64) -> Payload {
         let initial = required(self.name(), self.0.table.initial, "initial");
         // SAFETY: the ABI's contract.
-        demand(self.name(), |out| unsafe {
+        demand(&self.0.callee, Callback::Initial.of(me, 0), |out| unsafe {
             initial(self.0.handle, me.0, input, out)
         })
     }
@@ -190,16 +197,20 @@ impl Instance {
     pub fn transition(&self, me: ProcessId, round: Round, states: &[Incoming<'_>]) -> Payload {
         let transition = required(self.name(), self.0.table.transition, "transition");
         // SAFETY: the ABI's contract.
-        demand(self.name(), |out| unsafe {
-            transition(
-                self.0.handle,
-                me.0,
-                round.0,
-                states.as_ptr().cast(),
-                states.len(),
-                out,
-            )
-        })
+        demand(
+            &self.0.callee,
+            Callback::Transition.of(me, round.0),
+            |out| unsafe {
+                transition(
+                    self.0.handle,
+                    me.0,
+                    round.0,
+                    states.as_ptr().cast(),
+                    states.len(),
+                    out,
+                )
+            },
+        )
     }
 
     /// What a Standard protocol makes of the state of `me` after `round`, unless it is malformed.
@@ -207,12 +218,13 @@ impl Instance {
     pub fn examine(&self, me: ProcessId, round: Round, state: &[u8]) -> Option<StateFacts> {
         let examine = required(self.name(), self.0.table.examine, "examine");
         let mut facts = abi::StateFacts {
+            size: size_of::<abi::StateFacts>(),
             bits: 0,
             decision: f64::NAN,
             estimate: f64::NAN,
         };
         // SAFETY: the ABI's contract.
-        request::<Payload>(self.name(), |out| unsafe {
+        request::<Payload>(&self.0.callee, Callback::Examine.of(me, 0), |out| unsafe {
             examine(
                 self.0.handle,
                 me.0,
@@ -247,7 +259,7 @@ impl Instance {
             let to_text = self
                 .extension::<TextExtension>(ext::EXTENSION_TEXT)?
                 .to_text?;
-            request(self.name(), |out| {
+            request(&self.0.callee, Callback::ToText.alone(), |out| {
                 to_text(self.0.handle, Bytes::new(message), out)
             })
             .ok()?
@@ -264,7 +276,7 @@ impl Instance {
         let extension = unsafe { self.extension::<TextExtension>(ext::EXTENSION_TEXT) };
         let parsed = match extension.and_then(|table| table.from_text) {
             // SAFETY: the ABI's contract.
-            Some(from_text) => request(self.name(), |out| unsafe {
+            Some(from_text) => request(&self.0.callee, Callback::FromText.alone(), |out| unsafe {
                 from_text(self.0.handle, Bytes::new(text), out)
             }),
             None => Err(Refusal::new(format!(
@@ -285,9 +297,14 @@ impl Instance {
             let alphabet = self
                 .extension::<AlphabetExtension>(ext::EXTENSION_ALPHABET)?
                 .alphabet?;
-            request(self.name(), |out| {
-                alphabet(self.0.handle, from.0, round.0, out)
-            })
+            request(
+                &self.0.callee,
+                Activity {
+                    number: round.0,
+                    ..Callback::Alphabet.alone()
+                },
+                |out| alphabet(self.0.handle, from.0, round.0, out),
+            )
             .ok()
         }
     }
@@ -316,18 +333,26 @@ impl Instance {
                 .and_then(|table| table.attack);
             let attack =
                 attack.ok_or_else(|| Refusal::new(format!("{} offers no attack", self.name())))?;
-            Self::create(&name, self.system(), self.shape(), |attacker, out| {
-                attack(self.0.handle, &raw, attacker, out)
-            })
+            Self::create(
+                &name,
+                self.system(),
+                self.shape(),
+                Callback::Attack,
+                |attacker, out| attack(self.0.handle, &raw, attacker, out),
+            )
         }
     }
 
     /// # Safety
     /// `T` must be the layout that `name` stands for.
     pub(super) unsafe fn extension<T>(&self, name: &str) -> Option<&'static T> {
+        let extension = self.0.table.extension?;
         // SAFETY: the ABI's contract, and the caller's promise.
         unsafe {
-            self.0.table.extension?(self.0.handle, Bytes::new(name))
+            let ask = || extension(self.0.handle, Bytes::new(name));
+            self.0
+                .callee
+                .run(Callback::Extension.alone(), ask)
                 .cast::<T>()
                 .as_ref()
         }

@@ -5,7 +5,8 @@ use std::{fmt, ptr};
 
 use super::arguments::Lent;
 use super::call::{demand, printable, read_json, required};
-use super::{Failure, Instance, catch};
+use super::running::Callee;
+use super::{Callback, Failure, Instance, catch};
 use crate::{Arguments, Manifest, Plugin, Refusal, Shape, System, abi};
 
 /// A plugin, linked or loaded.
@@ -156,6 +157,7 @@ impl Recipe {
                 self.name(),
                 system,
                 self.protocol.manifest.shape,
+                Callback::Configure,
                 |instance, out| configure(&setup, instance, out),
             )
         }
@@ -169,7 +171,11 @@ fn read_manifest(
 ) -> Manifest {
     let write_manifest = required(culprit, table.manifest, "manifest");
     // SAFETY: the table keeps the ABI's contract, and both callers keep `arguments` alive.
-    let json = demand(culprit, |out| unsafe { write_manifest(arguments, out) });
+    let json = demand(
+        &Callee::new(culprit),
+        Callback::Manifest.alone(),
+        |out| unsafe { write_manifest(arguments, out) },
+    );
     let mut manifest: Manifest = read_json(culprit, "manifest", &json);
     if manifest.shape == Shape::Standard {
         manifest.runs_forever = true;

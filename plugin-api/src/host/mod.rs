@@ -7,6 +7,7 @@
 //! When a plugin has a bug, the call into it unwinds with a [`Failure`], which [`catch`] turns
 //! into an error. A protocol need not catch it: it passes on as that protocol's own failure.
 
+mod activity;
 mod adapters;
 pub(crate) mod arguments;
 mod call;
@@ -17,7 +18,9 @@ mod instance;
 mod library;
 mod process;
 mod refinement;
+pub mod running;
 
+pub use activity::{Activity, Callback};
 pub use call::Incoming;
 pub use captured::{Captured, Sent};
 pub use effects::Effects;

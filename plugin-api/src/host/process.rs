@@ -7,7 +7,7 @@ use serde::{Serialize, Serializer};
 
 use super::call::{Output, demand, printable, read_json, release, required};
 use super::effects::with_context;
-use super::{Effects, Incoming, Instance};
+use super::{Activity, Callback, Effects, Incoming, Instance};
 use crate::abi::extensions::{self as ext, AttackExtension, InspectExtension};
 use crate::abi::timers::{EXTENSION_TIMEOUT, TimeoutExtension};
 use crate::abi::{self, Bytes, Sink, Status};
@@ -16,7 +16,7 @@ use crate::{Payload, ProcessId, Round, View};
 /// A process of a Rounds or Reactive protocol. It can be part of another process's state.
 pub struct Process {
     pub(super) handle: *mut c_void,
-    me: ProcessId,
+    pub(super) me: ProcessId,
     pub(super) instance: Instance,
 }
 
@@ -40,10 +40,15 @@ impl Process {
     #[inline]
     pub fn send<E: Effects + ?Sized>(&mut self, round: Round, effects: &mut E) {
         let send = required(self.instance.name(), self.instance.0.table.send, "send");
+        let activity = Callback::Send.of(self.me, round.0);
         // SAFETY: the ABI's contract.
-        self.step(effects, |instance, process, context, out| unsafe {
-            send(instance, process, context, round.0, out)
-        });
+        self.step(
+            activity,
+            effects,
+            |instance, process, context, out| unsafe {
+                send(instance, process, context, round.0, out)
+            },
+        );
     }
 
     /// Rounds: gives it the messages of `round`, which must ascend by sender.
@@ -59,18 +64,23 @@ impl Process {
             self.instance.0.table.receive,
             "receive",
         );
+        let activity = Callback::Receive.of(self.me, round.0);
         // SAFETY: the ABI's contract.
-        self.step(effects, |instance, process, context, out| unsafe {
-            receive(
-                instance,
-                process,
-                context,
-                round.0,
-                inbox.as_ptr().cast(),
-                inbox.len(),
-                out,
-            )
-        });
+        self.step(
+            activity,
+            effects,
+            |instance, process, context, out| unsafe {
+                receive(
+                    instance,
+                    process,
+                    context,
+                    round.0,
+                    inbox.as_ptr().cast(),
+                    inbox.len(),
+                    out,
+                )
+            },
+        );
     }
 
     /// Rounds: shows an attacker what the correct processes send it in `round`.
@@ -81,16 +91,20 @@ impl Process {
                 .instance
                 .extension::<AttackExtension>(ext::EXTENSION_ATTACK);
             if let Some(overhear) = extension.and_then(|table| table.overhear) {
-                demand(self.instance.name(), |out| {
-                    overhear(
-                        self.instance.0.handle,
-                        self.handle,
-                        round.0,
-                        inbox.as_ptr().cast(),
-                        inbox.len(),
-                        out,
-                    )
-                });
+                demand(
+                    &self.instance.0.callee,
+                    Callback::Overhear.of(self.me, round.0),
+                    |out| {
+                        overhear(
+                            self.instance.0.handle,
+                            self.handle,
+                            round.0,
+                            inbox.as_ptr().cast(),
+                            inbox.len(),
+                            out,
+                        )
+                    },
+                );
             }
         }
     }
@@ -98,10 +112,13 @@ impl Process {
     /// Reactive: has it take its first step.
     pub fn start<E: Effects + ?Sized>(&mut self, effects: &mut E) {
         let start = required(self.instance.name(), self.instance.0.table.start, "start");
+        let activity = Callback::Start.of(self.me, 0);
         // SAFETY: the ABI's contract.
-        self.step(effects, |instance, process, context, out| unsafe {
-            start(instance, process, context, out)
-        });
+        self.step(
+            activity,
+            effects,
+            |instance, process, context, out| unsafe { start(instance, process, context, out) },
+        );
     }
 
     /// Reactive: gives it one message.
@@ -117,10 +134,15 @@ impl Process {
             self.instance.0.table.deliver,
             "deliver",
         );
+        let activity = Callback::Deliver.of(self.me, from.0);
         // SAFETY: the ABI's contract.
-        self.step(effects, |instance, process, context, out| unsafe {
-            deliver(instance, process, context, from.0, Bytes::new(message), out)
-        });
+        self.step(
+            activity,
+            effects,
+            |instance, process, context, out| unsafe {
+                deliver(instance, process, context, from.0, Bytes::new(message), out)
+            },
+        );
     }
 
     /// Reactive: tells it that its timer `tag` has run out.
@@ -135,39 +157,45 @@ impl Process {
             extension.and_then(|table| table.timeout),
             "timeout",
         );
+        let activity = Callback::Timeout.of(self.me, tag);
         // SAFETY: the ABI's contract.
-        self.step(effects, |instance, process, context, out| unsafe {
-            timeout(instance, process, context, tag, out)
-        });
+        self.step(
+            activity,
+            effects,
+            |instance, process, context, out| unsafe {
+                timeout(instance, process, context, tag, out)
+            },
+        );
     }
 
     /// Bytes that are equal for two processes only if they will behave alike, if the plugin has such.
     pub fn fingerprint(&self) -> Option<Payload> {
-        self.inspect(|table| table.fingerprint)
+        self.inspect(Callback::Fingerprint, |table| table.fingerprint)
     }
 
     /// What it shows of its state.
     pub fn describe(&self) -> Vec<View> {
-        let json = self.inspect(|table| table.describe);
+        let json = self.inspect(Callback::Describe, |table| table.describe);
         json.map(|json| read_json(self.instance.name(), "description", &json))
             .unwrap_or_default()
     }
 
     /// What it is waiting for, if it says.
     pub fn waiting_for(&self) -> Option<String> {
-        let text = self.inspect(|table| table.waiting_for)?;
+        let text = self.inspect(Callback::WaitingFor, |table| table.waiting_for)?;
         (!text.is_empty()).then(|| printable(&text.as_text()))
     }
 
     #[inline]
     fn step<E: Effects + ?Sized>(
         &mut self,
+        activity: Activity,
         effects: &mut E,
         handler: impl FnOnce(*const c_void, *mut c_void, *const abi::Context, *const Sink) -> Status,
     ) {
         let shared = &*self.instance.0;
         with_context(effects, shared.system, self.me, |context| {
-            demand(&shared.name, |out| {
+            demand(&shared.callee, activity, |out| {
                 handler(shared.handle, self.handle, context, out)
             });
         });
@@ -175,14 +203,17 @@ impl Process {
 
     fn inspect(
         &self,
+        callback: Callback,
         entry: impl FnOnce(&InspectExtension) -> Option<Inspection>,
     ) -> Option<Payload> {
         // SAFETY: the ABI's contract, and the name stands for this layout.
         unsafe {
             let inspect = entry(self.instance.extension(ext::EXTENSION_INSPECT)?)?;
-            Some(demand(self.instance.name(), |out| {
-                inspect(self.instance.0.handle, self.handle, out)
-            }))
+            Some(demand(
+                &self.instance.0.callee,
+                callback.of(self.me, 0),
+                |out| inspect(self.instance.0.handle, self.handle, out),
+            ))
         }
     }
 }
@@ -190,12 +221,18 @@ impl Process {
 impl Clone for Process {
     fn clone(&self) -> Self {
         let shared = &*self.instance.0;
-        let clone = required(&shared.name, shared.table.clone_process, "clone_process");
+        let clone = required(
+            &shared.callee.name,
+            shared.table.clone_process,
+            "clone_process",
+        );
         let mut handle = ptr::null_mut();
         // SAFETY: the ABI's contract.
-        demand(&shared.name, |out| unsafe {
-            clone(shared.handle, self.handle, &raw mut handle, out)
-        });
+        demand(
+            &shared.callee,
+            Callback::CloneProcess.of(self.me, 0),
+            |out| unsafe { clone(shared.handle, self.handle, &raw mut handle, out) },
+        );
         Self {
             handle,
             me: self.me,
@@ -209,9 +246,11 @@ impl Drop for Process {
         let shared = &*self.instance.0;
         if let Some(destroy) = shared.table.destroy_process {
             // SAFETY: the ABI's contract, and this is the handle's one owner.
-            release(&shared.name, |out| unsafe {
-                destroy(shared.handle, self.handle, out)
-            });
+            release(
+                &shared.callee,
+                Callback::DestroyProcess.of(self.me, 0),
+                |out| unsafe { destroy(shared.handle, self.handle, out) },
+            );
         }
     }
 }

@@ -4,7 +4,7 @@ use std::ffi::c_void;
 
 use super::arguments::{Lent, read_arguments};
 use super::call::{demand, printable, request, required};
-use super::{Failure, Instance, Library, Offered, Process, Recipe, catch};
+use super::{Callback, Failure, Instance, Library, Offered, Process, Recipe, catch};
 use crate::abi::extensions::{EXTENSION_REFINEMENT, ProtocolSink, RefinementExtension};
 use crate::abi::{self, Bytes};
 use crate::refinement::{Inquiry, Testimony};
@@ -56,7 +56,7 @@ impl Instance {
             take,
         };
         // SAFETY: the ABI's contract, and `sink` outlives the call.
-        request::<Payload>(self.name(), |out| unsafe {
+        request::<Payload>(&self.0.callee, Callback::Refines.alone(), |out| unsafe {
             refines(self.0.handle, &raw const sink, out)
         })
         .ok()?;
@@ -77,14 +77,18 @@ impl Process {
         let testify = required(name, table.and_then(|table| table.testify), "testify");
         let inquiry = wire::encode(inquiry);
         // SAFETY: the ABI's contract.
-        let bytes = demand(name, |out| unsafe {
-            testify(
-                self.instance.0.handle,
-                self.handle,
-                Bytes::new(&*inquiry),
-                out,
-            )
-        });
+        let bytes = demand(
+            &self.instance.0.callee,
+            Callback::Testify.of(self.me, 0),
+            |out| unsafe {
+                testify(
+                    self.instance.0.handle,
+                    self.handle,
+                    Bytes::new(&*inquiry),
+                    out,
+                )
+            },
+        );
         let mut testimony: Testimony = wire::decode(&bytes)
             .unwrap_or_else(|| Failure::new(name, "its testimony cannot be read").raise());
         let parts = testimony.replays.iter_mut();

@@ -12,8 +12,10 @@ use std::sync::atomic::{AtomicU64, Ordering};
 use std::{env, io, mem};
 
 use byzlab_plugin_api::abi::{ENTRY_POINT, EntryPoint};
-use byzlab_plugin_api::host::Library;
+use byzlab_plugin_api::host::{Library, running};
 use tempfile::TempPath;
+
+use crate::lab::printable;
 
 /// Loads the plugin at `path`, or says why not.
 pub(super) fn load(path: &Path) -> Result<Library, String> {
@@ -23,6 +25,10 @@ pub(super) fn load(path: &Path) -> Result<Library, String> {
     {
         return Err("it is not a file".to_owned());
     }
+    running::loading(&printable(&path.display().to_string()), || load_file(path))
+}
+
+fn load_file(path: &Path) -> Result<Library, String> {
     // The temporary folder may be full, or forbid running code; the library's own may not.
     let library = open_copy(path, &env::temp_dir())
         .or_else(|reason| open_copy(path, path.parent().unwrap_or(path)).map_err(|_| reason))?;

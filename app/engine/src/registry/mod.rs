@@ -47,7 +47,8 @@ pub struct LoadError {
 }
 
 impl LoadError {
-    fn new(name: impl fmt::Display, reason: impl fmt::Display) -> Self {
+    /// Names the library or the plugin, and the cause.
+    pub fn new(name: impl fmt::Display, reason: impl fmt::Display) -> Self {
         Self {
             name: printable(&name.to_string()),
             reason: printable(&reason.to_string()),
@@ -72,17 +73,6 @@ impl Registry {
         let library =
             loader::load(path).map_err(|reason| LoadError::new(path.display(), reason))?;
         self.add(library, Some(path))
-    }
-
-    /// Loads each library in a folder, in order of name, and says why it skipped any.
-    pub fn load_folder(&mut self, folder: &Path) -> Vec<LoadError> {
-        match libraries_in(folder) {
-            Ok(paths) => paths
-                .iter()
-                .filter_map(|path| self.load(path).err())
-                .collect(),
-            Err(error) => vec![LoadError::new(folder.display(), error)],
-        }
     }
 
     /// Every protocol, in the order added.

@@ -1,9 +1,6 @@
 //! Why a run cannot go on.
 
-use std::fmt;
-
 use byzlab_plugin_api::host::Failure;
-use byzlab_plugin_api::{ProcessId, Round};
 
 /// Why a run cannot go on.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
@@ -42,39 +39,8 @@ impl From<Failure> for RunError {
     fn from(failure: Failure) -> Self {
         Self::Plugin {
             protocol: failure.culprit,
-            doing: None,
+            doing: failure.activity.map(|activity| activity.to_string()),
             reason: failure.reason,
-        }
-    }
-}
-
-/// The handler that is running, kept so that its failure can be placed.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Activity {
-    pub(crate) process: ProcessId,
-    pub(crate) handler: Handler,
-}
-
-#[derive(Clone, Copy, Debug)]
-pub(crate) enum Handler {
-    Spawn,
-    Start,
-    Deliver { from: ProcessId },
-    Timeout(u32),
-    Send(Round),
-    Receive(Round),
-}
-
-impl fmt::Display for Activity {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "in process {}, ", self.process.0)?;
-        match self.handler {
-            Handler::Spawn => write!(f, "while being created"),
-            Handler::Start => write!(f, "while starting"),
-            Handler::Deliver { from } => write!(f, "on a message from {from}"),
-            Handler::Timeout(tag) => write!(f, "when its timer {tag} ran out"),
-            Handler::Send(round) => write!(f, "while sending round {round}"),
-            Handler::Receive(round) => write!(f, "while receiving round {round}"),
         }
     }
 }

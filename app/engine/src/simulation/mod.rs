@@ -304,9 +304,12 @@ impl Simulation {
 
     fn place(&self, failure: Failure) -> RunError {
         let instance = &self.world.scenario.protocol.instance;
+        // A step also calls the plugin for other things, such as the text of a message to lie about.
+        let activity = failure.activity.or(self.world.activity);
         let message = match &self.driver {
             Driver::Asynchronous(network) => network
                 .handling()
+                .filter(|_| activity == self.world.activity)
                 .and_then(|bytes| host::catch(|| instance.to_text(bytes)).ok()),
             Driver::Rounds(_) => None,
         };
@@ -314,10 +317,7 @@ impl Simulation {
             message.map(|text| format!(", {}", text.chars().take(200).collect::<String>()));
         RunError::Plugin {
             protocol: failure.culprit,
-            doing: self
-                .world
-                .activity
-                .map(|activity| format!("{activity}{}", quoted.unwrap_or_default())),
+            doing: activity.map(|activity| format!("{activity}{}", quoted.unwrap_or_default())),
             reason: self.world.outbox.offence.clone().unwrap_or(failure.reason),
         }
     }

@@ -1,0 +1,32 @@
+//! What no error value can carry: a plugin that crashes, never returns, or prints.
+//!
+//! A plugin is native code in this process. After a crash its memory cannot be trusted, and a
+//! stuck thread cannot be stopped, so both end the program: with the terminal restored, a message
+//! that names the call, and status 3.
+
+#[cfg(unix)]
+#[allow(unsafe_code)]
+mod crashes;
+pub mod probe;
+#[cfg_attr(unix, path = "streams_unix.rs")]
+#[cfg_attr(not(unix), path = "streams_elsewhere.rs")]
+#[allow(unsafe_code)]
+mod streams;
+mod watchdog;
+
+pub use streams::{Screen, Stdout};
+
+use crate::failure::Failure;
+
+/// Call once, before any plugin is loaded. From then on, results must go through [`Stdout`].
+///
+/// # Errors
+/// The variable that sets the watchdog's patience is malformed.
+pub fn install() -> Result<(), Failure> {
+    streams::divert();
+    #[cfg(unix)]
+    crashes::install();
+    watchdog::start()?;
+    probe::enable();
+    Ok(())
+}

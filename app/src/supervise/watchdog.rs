@@ -1,0 +1,70 @@
+//! Ends the program when a call of a plugin does not return.
+
+use std::time::Duration;
+use std::{env, thread};
+
+use byzlab_engine::lab::printable;
+use byzlab_plugin_api::host::running::{self, Lingering, Watcher};
+
+use super::streams::give_up;
+use crate::failure::{Failure, Status};
+
+const PATIENCE_VARIABLE: &str = "BYZLAB_PATIENCE";
+const DEFAULT_PATIENCE_SECONDS: f64 = 10.0;
+const INTERVAL: Duration = Duration::from_millis(100);
+
+pub(super) fn start() -> Result<(), Failure> {
+    let seconds = patience()?;
+    if seconds > 0.0 {
+        // Without the thread there is no watchdog, which is no reason to refuse the work.
+        let _ = thread::Builder::new()
+            .name("watchdog".into())
+            .spawn(move || watch(seconds));
+    }
+    Ok(())
+}
+
+fn patience() -> Result<f64, Failure> {
+    let Some(text) = env::var_os(PATIENCE_VARIABLE).filter(|text| !text.is_empty()) else {
+        return Ok(DEFAULT_PATIENCE_SECONDS);
+    };
+    let text = text.to_string_lossy();
+    let seconds = text.trim().parse().ok();
+    seconds.filter(|&seconds| seconds >= 0.0).ok_or_else(|| {
+        let message = format!("{PATIENCE_VARIABLE} is `{}`", printable(&text));
+        Failure::new(Status::BadInput, message)
+            .help("give the seconds that one call of a plugin may take, or 0 for no limit")
+    })
+}
+
+/// Counts intervals and reads no clock, so that a suspension of any length counts as one.
+fn watch(patience_seconds: f64) -> ! {
+    // The bundled plugins are bounded by a lab's limits, however long they take.
+    running::wait_until_loading();
+    let mut watcher = Watcher::default();
+    loop {
+        thread::sleep(INTERVAL);
+        for Lingering {
+            suspect,
+            intervals,
+            keeps_sending,
+            ..
+        } in watcher.look()
+        {
+            if keeps_sending {
+                give_up(
+                    format_args!("{suspect}: it sends without end, although `send` refuses"),
+                    format_args!("mend the loop, and return as soon as `send` gives a bad status"),
+                );
+            }
+            if (INTERVAL * intervals).as_secs_f64() >= patience_seconds {
+                give_up(
+                    format_args!("{suspect}: it has not returned after {patience_seconds} s"),
+                    format_args!(
+                        "if it is only slow, set {PATIENCE_VARIABLE} to more seconds, or to 0 for no limit"
+                    ),
+                );
+            }
+        }
+    }
+}
