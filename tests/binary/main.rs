@@ -1,8 +1,15 @@
 //! Black-box tests of the binary, the terminal and loaded libraries.
 
+mod abi;
+mod c_compiler;
+mod c_plugin;
 mod examples;
 mod hunt;
 mod loading;
+#[cfg(unix)]
+mod misbehaving;
+#[cfg(unix)]
+mod misbehaving_in_the_ui;
 mod run;
 mod support;
 #[cfg(unix)]

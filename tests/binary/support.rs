@@ -9,6 +9,8 @@ use std::{fs, thread};
 use serde_json::Value;
 use tempfile::TempDir;
 
+const BINARY: &str = env!("CARGO_BIN_EXE_byzlab");
+
 /// The repository's root.
 pub fn repository() -> &'static Path {
     Path::new(env!("CARGO_MANIFEST_DIR")).parent().unwrap()
@@ -34,7 +36,12 @@ impl Home {
     }
 
     pub fn command(&self, arguments: &[&str]) -> Command {
-        let mut command = Command::new(env!("CARGO_BIN_EXE_byzlab"));
+        // tests/valgrind.sh puts a wrapper in the binary's place.
+        let wrapper = std::env::var_os("BYZLAB_TEST_WRAPPER");
+        let mut command = Command::new(wrapper.as_deref().unwrap_or(BINARY.as_ref()));
+        if wrapper.is_some() {
+            command.arg(BINARY);
+        }
         command
             .args(arguments)
             .current_dir(self.0.path())
