@@ -81,6 +81,24 @@ fn its_lab_holds_and_breaks_with_one_king_too_few() {
 }
 
 #[test]
+fn a_hunt_finds_nothing_unless_a_king_is_missing() {
+    let hunt = [
+        "hunt",
+        "-",
+        "--runs",
+        "500",
+        "--threads",
+        "2",
+        "--plugin",
+        &KING,
+    ];
+    byzlab_on("Lab(protocol: King, t: 2)", &hunt).exits(0);
+    byzlab_on("Lab(protocol: King(phases: 2), t: 2)", &hunt)
+        .exits(1)
+        .prints("Agreement");
+}
+
+#[test]
 fn it_breaks_with_one_process_too_few() {
     run("Lab(protocol: King, n: 3, t: 1, inputs: [0, 1, 0],
         faults: [(who: [2], does: TwoFaced(0, 1))], expect: [Violated(Agreement)])")

@@ -219,6 +219,25 @@ fn a_call_that_never_returns_is_placed() {
 }
 
 #[test]
+fn the_workers_of_a_search_are_watched_too_and_one_of_them_speaks() {
+    let hunt = ["hunt", "lab.ron", "--json", "--threads", "3"];
+    for (misdeed, cause) in [
+        ("crash", "segmentation fault"),
+        ("overflow", "stack overflow"),
+        ("spin", "it has not returned"),
+        ("decide_twice", "two different decisions"),
+    ] {
+        let rogue = Rogue::new(misdeed, "receive", ROUNDS);
+        let outcome = Outcome::of(&mut rogue.command(&hunt)).exits(3);
+        let outcome = outcome.complains("OldRounds failed in process 2, while receiving round 1");
+        assert_eq!(outcome.stderr.matches(cause).count(), 1, "{outcome:?}");
+    }
+    let rogue = Rogue::new("print", "receive", ROUNDS);
+    let outcome = Outcome::of(rogue.command(&hunt).args(["--runs", "50"]));
+    assert_eq!(outcome.exits(0).complains("ROGUE prints").json().len(), 1);
+}
+
+#[test]
 fn patience_is_for_one_call_and_can_be_set() {
     let run = |patience: &str, naps: &str| {
         let rogue = Rogue::new("dawdle", "deliver", "protocol: OldReactive, t: 1");

@@ -100,13 +100,6 @@ pub struct Activity {
     pub(super) number: u32,
 }
 
-impl Activity {
-    /// The function that is called.
-    pub fn callback(self) -> Callback {
-        self.callback
-    }
-}
-
 /// Allocates nothing, so a signal handler may use it.
 impl fmt::Display for Activity {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {

@@ -1,6 +1,9 @@
 //! Why a run cannot go on.
 
-use byzlab_plugin_api::host::Failure;
+use std::fmt;
+
+use byzlab_plugin_api::host::{self, Callback, Failure};
+use byzlab_plugin_api::{ProcessId, Round};
 
 /// Why a run cannot go on.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
@@ -42,5 +45,43 @@ impl From<Failure> for RunError {
             doing: failure.activity.map(|activity| activity.to_string()),
             reason: failure.reason,
         }
+    }
+}
+
+/// The handler that is running, kept so that its failure can be placed.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Activity {
+    pub(crate) process: ProcessId,
+    pub(crate) handler: Handler,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Handler {
+    Spawn,
+    Start,
+    Deliver { from: ProcessId },
+    Timeout(u32),
+    Send(Round),
+    Receive(Round),
+}
+
+impl Activity {
+    /// The call of the plugin that it makes.
+    pub(crate) fn call(self) -> host::Activity {
+        let (callback, number) = match self.handler {
+            Handler::Spawn => (Callback::Spawn, 0),
+            Handler::Start => (Callback::Start, 0),
+            Handler::Deliver { from } => (Callback::Deliver, from.0),
+            Handler::Timeout(tag) => (Callback::Timeout, tag),
+            Handler::Send(round) => (Callback::Send, round.0),
+            Handler::Receive(round) => (Callback::Receive, round.0),
+        };
+        callback.of(self.process, number)
+    }
+}
+
+impl fmt::Display for Activity {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.call().fmt(f)
     }
 }

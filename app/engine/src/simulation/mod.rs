@@ -305,11 +305,12 @@ impl Simulation {
     fn place(&self, failure: Failure) -> RunError {
         let instance = &self.world.scenario.protocol.instance;
         // A step also calls the plugin for other things, such as the text of a message to lie about.
-        let activity = failure.activity.or(self.world.activity);
+        let handler = self.world.activity.map(error::Activity::call);
+        let activity = failure.activity.or(handler);
         let message = match &self.driver {
             Driver::Asynchronous(network) => network
                 .handling()
-                .filter(|_| activity == self.world.activity)
+                .filter(|_| activity == handler)
                 .and_then(|bytes| host::catch(|| instance.to_text(bytes)).ok()),
             Driver::Rounds(_) => None,
         };

@@ -1,8 +1,9 @@
 //! What makes a process take a step.
 
-use byzlab_plugin_api::host::{Activity, Callback, Incoming, Process};
+use byzlab_plugin_api::host::{Incoming, Process};
 use byzlab_plugin_api::{ProcessId, Round};
 
+use super::error::Handler;
 use super::outbox::{Outbox, Voice};
 
 #[derive(Clone, Copy)]
@@ -59,13 +60,13 @@ impl Stimulus<'_> {
     }
 
     #[inline]
-    pub(crate) fn activity(self, me: ProcessId) -> Activity {
+    pub(crate) fn handler(self) -> Handler {
         match self {
-            Self::Start => Callback::Start.of(me, 0),
-            Self::Timeout { tag, .. } => Callback::Timeout.of(me, tag),
-            Self::Message { from, .. } => Callback::Deliver.of(me, from.0),
-            Self::Send { round, .. } => Callback::Send.of(me, round.0),
-            Self::Receive { round, .. } => Callback::Receive.of(me, round.0),
+            Self::Start => Handler::Start,
+            Self::Timeout { tag, .. } => Handler::Timeout(tag),
+            Self::Message { from, .. } => Handler::Deliver { from },
+            Self::Send { round, .. } => Handler::Send(round),
+            Self::Receive { round, .. } => Handler::Receive(round),
         }
     }
 }

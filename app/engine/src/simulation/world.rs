@@ -3,12 +3,12 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use byzlab_plugin_api::host::{Activity, Callback, Failure, Process};
+use byzlab_plugin_api::host::{Failure, Process};
 use byzlab_plugin_api::{Problem, ProcessId, Real, Round};
 
 use super::Limit;
 use super::digest::Digest;
-use super::error::RunError;
+use super::error::{Activity, Handler, RunError};
 use super::event::{DropCause, EventKind, MessageId, Moment, Watch};
 use super::ledger::Ledger;
 use super::outbox::{Note, Outbox, Outgoing};
@@ -78,7 +78,6 @@ pub(crate) struct World {
     /// The latest round that a correct process has begun.
     pub(crate) round: Round,
     pub(crate) limit: Option<Limit>,
-    /// The handler that is running, kept so that its failure can be placed.
     pub(crate) activity: Option<Activity>,
     unsettled: usize,
     next_message: MessageId,
@@ -105,7 +104,10 @@ impl World {
     pub(crate) fn spawn_all(&mut self) -> Result<(), RunError> {
         let mut conspiracy = Conspiracy::new(&self.scenario);
         for me in self.scenario.system.processes() {
-            self.activity = Some(Callback::Spawn.of(me, 0));
+            self.activity = Some(Activity {
+                process: me,
+                handler: Handler::Spawn,
+            });
             let process = self
                 .scenario
                 .protocol
@@ -140,7 +142,10 @@ impl World {
     /// Has a process take a step. Its sends are left in the outbox.
     #[inline(always)]
     pub(crate) fn step(&mut self, me: ProcessId, stimulus: Stimulus<'_>, watch: &mut Watch<'_>) {
-        self.activity = Some(stimulus.activity(me));
+        self.activity = Some(Activity {
+            process: me,
+            handler: stimulus.handler(),
+        });
         let actor = &mut self.actors[me.index()];
         match &mut actor.role {
             Role::Correct(process) => stimulus.apply(process, &mut actor.round, &mut self.outbox),
