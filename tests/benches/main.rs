@@ -2,6 +2,7 @@
 //!
 //! Only ratios within one run mean much, and only on a quiet machine.
 
+mod check;
 mod hunt;
 mod measure;
 mod scale;
@@ -13,10 +14,11 @@ const SECTIONS: &[(&str, fn())] = &[
     ("scale", scale::run),
     ("hunt", hunt::run),
     ("soak", hunt::soak),
+    ("check", check::run),
 ];
 
 fn main() {
-    if measure::serve_if_child() {
+    if measure::serve_if_child() || check::serve_if_child() {
         return;
     }
     let wanted: Vec<String> = std::env::args()

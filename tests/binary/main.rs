@@ -3,6 +3,7 @@
 mod abi;
 mod c_compiler;
 mod c_plugin;
+mod check;
 mod examples;
 mod hunt;
 mod loading;

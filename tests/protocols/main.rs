@@ -2,6 +2,9 @@
 
 mod ben_or;
 mod bracha;
+mod check;
+mod check_specimens;
+mod check_unreduced;
 mod cloture;
 mod cloture_refinement;
 mod cloture_split_vote;

@@ -4,6 +4,7 @@
 //! [`registry`] into a [`scenario`], which a [`simulation`] runs to a [`report`].
 
 mod adversary;
+pub mod check;
 pub mod hunt;
 pub mod lab;
 pub mod random;

@@ -165,7 +165,7 @@ fn save(report: &HuntReport, out: Option<&Path>) -> Result<(), Failure> {
     }
 }
 
-fn print_json(value: &impl serde::Serialize) -> Result<(), Failure> {
+pub(super) fn print_json(value: &impl serde::Serialize) -> Result<(), Failure> {
     output::stream(|out| {
         serde_json::to_writer(&mut *out, value)?;
         writeln!(out)
@@ -234,10 +234,7 @@ fn story(finding: &Finding, saved: Option<&Path>) -> String {
     };
     let heading = styled(STRONG, format!("{what} in run {}", HumanCount(finding.run)));
     let mut text = format!("{} {heading}\n\n", styled(BAD, "✗"));
-    for (number, line) in (1..).zip(&finding.story) {
-        let margin = styled(FAINT, format!("{number:>3}. "));
-        text += &paragraph(&printable(line), &margin, "     ");
-    }
+    text += &numbered(&finding.story);
     let size = format!(
         "{}, {} and {}",
         counted(finding.faults as u64, "faulty process"),
@@ -252,7 +249,20 @@ fn story(finding: &Finding, saved: Option<&Path>) -> String {
             false => format!("{size}; shrinking stopped early, so there may be more to drop"),
         },
     );
-    text + &labelled(
+    text + &replay(saved)
+}
+
+pub(super) fn numbered(story: &[String]) -> String {
+    let numbered = |(number, line): (u32, &String)| {
+        let margin = styled(FAINT, format!("{number:>3}. "));
+        paragraph(&printable(line), &margin, "     ")
+    };
+    (1..).zip(story).map(numbered).collect()
+}
+
+/// Says how to watch what was found.
+pub(super) fn replay(saved: Option<&Path>) -> String {
+    labelled(
         "Replay",
         &match saved.map(output::shell_word) {
             Some(path) => format!("byzlab {path}"),
@@ -287,7 +297,7 @@ fn no_finding(report: &HuntReport) -> String {
     )
 }
 
-fn counted(count: u64, noun: &str) -> String {
+pub(super) fn counted(count: u64, noun: &str) -> String {
     let ending = match count {
         1 => "",
         _ if noun.ends_with('s') => "es",

@@ -1,6 +1,7 @@
 //! The command line. A subcommand is a file with its `Args` and its `execute`, and a line in
 //! [`Command`] and in [`dispatch`].
 
+mod check;
 mod completions;
 mod describe;
 mod hunt;
@@ -53,6 +54,8 @@ enum Command {
     Run(run::Args),
     /// Search seeded adversaries for a violation, and shrink it to a short story
     Hunt(hunt::Args),
+    /// Try every behaviour of a small system
+    Check(check::Args),
     /// Join the parts of a job that was split with --shard
     Merge(merge::Args),
     /// List the protocols and the bundled labs
@@ -191,6 +194,7 @@ fn dispatch(
     interrupt::install();
     match &command {
         Command::Run(args) => run::execute(args, &shared),
+        Command::Check(args) => check::execute(args, &shared),
         Command::Hunt(args) => hunt::execute(args, &shared),
         Command::Merge(args) => merge::execute(args, &shared),
         Command::List(args) => list::execute(args, &shared),

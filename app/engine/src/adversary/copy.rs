@@ -3,7 +3,7 @@
 use std::collections::VecDeque;
 
 use byzlab_plugin_api::host::{Incoming, Process};
-use byzlab_plugin_api::{Payload, ProcessId, Round};
+use byzlab_plugin_api::{Payload, ProcessId, Round, wire};
 
 use crate::simulation::outbox::{Note, Outbox, Outgoing, Voice};
 use crate::simulation::stimulus::Stimulus;
@@ -32,6 +32,12 @@ impl Copy {
             voice,
             unspoken: VecDeque::new(),
         }
+    }
+
+    pub(super) fn fingerprint(&self, parts: &mut Vec<Payload>) -> Option<()> {
+        let own = (self.round, self.halted, &self.unspoken);
+        parts.extend([self.process.fingerprint()?, wire::encode(&own)]);
+        Some(())
     }
 
     /// Takes a step, and returns its sends. In a round that `is_muted` they will not be posted,

@@ -2,7 +2,7 @@
 
 use std::collections::VecDeque;
 
-use byzlab_plugin_api::{Payload, ProcessId, ProcessSet, Round};
+use byzlab_plugin_api::{Payload, ProcessId, ProcessSet, Round, wire};
 
 use super::Conspiracy;
 use super::copy::Copy;
@@ -149,6 +149,13 @@ impl Mask {
             crashed: false,
             lifted: false,
         })
+    }
+
+    /// Leaves out `truths`, which only tell a viewer what is a lie, and a random liar's `memory`.
+    pub(super) fn fingerprint(&self, parts: &mut Vec<Payload>) -> Option<()> {
+        let own = (self.sent, self.crashed, self.script.forged_through);
+        parts.push(wire::encode(&own));
+        (self.copies.iter()).try_for_each(|copy| copy.fingerprint(parts))
     }
 
     /// Whether the fault acts on the messages of `round`.

@@ -13,7 +13,7 @@ mod script;
 use std::collections::BTreeMap;
 
 use byzlab_plugin_api::host::{Instance, Process};
-use byzlab_plugin_api::{Plot, ProcessId, ProcessSet, Round};
+use byzlab_plugin_api::{Payload, Plot, ProcessId, ProcessSet, Round};
 
 use self::copy::Copy;
 use self::mask::{Mask, Stage};
@@ -128,6 +128,16 @@ pub(crate) struct Faulty {
 impl Faulty {
     pub(crate) fn honest_self(&self) -> &Process {
         &self.honest.process
+    }
+
+    /// Equal for two that will behave alike, if none of its faults is random or has a window.
+    pub(crate) fn fingerprint(&self) -> Option<Vec<Payload>> {
+        let mut parts = Vec::new();
+        self.honest.fingerprint(&mut parts)?;
+        for mask in &self.masks {
+            mask.fingerprint(&mut parts)?;
+        }
+        Some(parts)
     }
 
     /// Whether it is faulty throughout.

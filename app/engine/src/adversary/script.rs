@@ -14,7 +14,7 @@ use crate::simulation::stimulus::Stimulus;
 #[derive(Clone, Default)]
 pub(super) struct Script {
     /// The last round whose forgeries were sent.
-    forged_through: Round,
+    pub(super) forged_through: Round,
     /// For each rule that has fitted a message: why it could not change it, if it never could.
     outcomes: BTreeMap<usize, Result<(), String>>,
 }

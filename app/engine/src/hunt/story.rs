@@ -15,11 +15,11 @@ const MOST_LINES: usize = 8;
 const MOST_NAMES: usize = 10;
 const MOST_CHARACTERS: usize = 90;
 
-pub(super) struct Story {
-    pub(super) lines: Vec<String>,
-    pub(super) explanation: String,
-    pub(super) lies: u64,
-    pub(super) reorderings: usize,
+pub(crate) struct Story {
+    pub(crate) lines: Vec<String>,
+    pub(crate) explanation: String,
+    pub(crate) lies: u64,
+    pub(crate) reorderings: usize,
 }
 
 /// A message that a script forged, changed or withheld.
@@ -33,7 +33,7 @@ struct Deed {
 
 impl Story {
     /// With no `property`, the run is one in which the plugin fails.
-    pub(super) fn of(scenario: &Arc<Scenario>, property: Option<Property>) -> Self {
+    pub(crate) fn of(scenario: &Arc<Scenario>, property: Option<Property>) -> Self {
         let is_scripted = |fault: &&Fault| matches!(fault.does, Behaviour::Script(_));
         let scripted = scenario.faults.iter().filter(is_scripted);
         let scripted: ProcessSet = scripted.map(|fault| fault.who).collect();
@@ -44,7 +44,7 @@ impl Story {
                 return;
             };
             lies += to.len() as u64;
-            if scripted.contains(deed.by) {
+            if scripted.contains(deed.by) || (deed.told.is_some() && forges(scenario, deed.by)) {
                 match deeds.iter_mut().find(|(earlier, _)| *earlier == deed) {
                     Some((_, recipients)) => recipients.extend(to),
                     None => deeds.push((deed, to)),
@@ -63,7 +63,10 @@ impl Story {
 
         let mut lines = vec![cast(scenario)];
         lines.extend(abridge(
-            scenario.faults.iter().filter_map(conduct),
+            scenario
+                .faults
+                .iter()
+                .filter_map(|fault| conduct(scenario, fault)),
             "faults",
         ));
         let told = deeds.iter().map(|(deed, to)| lie(scenario, deed, to));
@@ -112,7 +115,8 @@ fn deed(event: &Event<'_>) -> Option<(Deed, Vec<ProcessId>)> {
     Some((deed, to.clone().map(ProcessId::at).collect()))
 }
 
-fn cast(scenario: &Scenario) -> String {
+/// Who starts with what, and who is faulty.
+pub(crate) fn cast(scenario: &Scenario) -> String {
     let faulty = scenario.faulty();
     let has_a_say = |&process: &ProcessId| match &scenario.protocol.manifest.problem {
         Problem::Broadcast { senders: Some(set) } => set.contains(process),
@@ -133,9 +137,18 @@ fn cast(scenario: &Scenario) -> String {
     }
 }
 
+/// Whether a move sends something in the name of `who`.
+fn forges(scenario: &Scenario, who: ProcessId) -> bool {
+    let is_its = |played: &Move| matches!(played, &Move::Forge { from, .. } if from == who);
+    scenario.moves.iter().any(is_its)
+}
+
 /// What a fault does, unless it is a script, which is told lie by lie.
-fn conduct(fault: &Fault) -> Option<String> {
+fn conduct(scenario: &Scenario, fault: &Fault) -> Option<String> {
+    let crashes = |played: &Move| matches!(played, &Move::Crash(who) if who == fault.who);
     let does = match &fault.does {
+        Behaviour::Script(_) if scenario.moves.iter().any(crashes) => "crashes".to_owned(),
+        Behaviour::Silent if forges(scenario, fault.who) => "sends only what follows".to_owned(),
         Behaviour::Script(_) => return None,
         Behaviour::Silent => "sends nothing".to_owned(),
         Behaviour::CrashInRound { round, reaches } => format!(

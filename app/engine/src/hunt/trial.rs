@@ -102,7 +102,7 @@ pub fn step_of_violation(
 }
 
 /// These bytes, with a text that a lab can hold and that reads back as exactly them.
-pub(super) fn spell(instance: &Instance, bytes: &[u8]) -> Message {
+pub(crate) fn spell(instance: &Instance, bytes: &[u8]) -> Message {
     let faithful = host::catch(|| {
         let text = instance.to_text(bytes);
         (*instance.parse(&text).ok()? == *bytes).then_some(text)

@@ -6,7 +6,7 @@ mod moves;
 mod network;
 
 use byzlab_plugin_api::host::Instance;
-use byzlab_plugin_api::{Manifest, ProcessSet, Round, System};
+use byzlab_plugin_api::{Manifest, Problem, ProcessSet, Round, System};
 
 pub use expectation::{Comparison, Expectation, Property};
 pub use fault::{Action, Behaviour, Fault, Rule};
@@ -64,6 +64,16 @@ impl Scenario {
             .iter()
             .filter(|fault| fault.counts_in(Round::FIRST));
         at_start.map(|fault| fault.who).collect()
+    }
+
+    /// How many decisions a process is there to make: one, or in a broadcast one a sender.
+    pub(crate) fn decisions_due(&self) -> usize {
+        match &self.protocol.manifest.problem {
+            Problem::Broadcast { senders } => {
+                senders.as_ref().map_or(self.system.n, ProcessSet::len)
+            }
+            _ => 1,
+        }
     }
 
     /// The inputs of the processes that are correct in round 1.

@@ -5,7 +5,7 @@
 
 mod asynchronous;
 mod digest;
-mod error;
+pub(crate) mod error;
 mod event;
 pub(crate) mod ledger;
 pub(crate) mod outbox;

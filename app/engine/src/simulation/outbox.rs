@@ -118,6 +118,8 @@ pub(crate) struct Outbox {
     /// The first thing that the process did and may not do.
     pub(crate) offence: Option<String>,
     has_timers: bool,
+    /// Some process has asked for a coin.
+    pub(crate) has_flipped: bool,
     sent_bytes: u64,
     most_bytes: u64,
     n: usize,
@@ -134,6 +136,7 @@ impl Outbox {
             round: Round::FIRST,
             may_send: true,
             offence: None,
+            has_flipped: false,
             sent_bytes: 0,
             most_bytes: scenario.limits.memory_bytes().max(1 << 30),
             n: scenario.system.n,
@@ -234,6 +237,7 @@ impl Effects for Outbox {
     }
 
     fn coin(&mut self, process: ProcessId, round: Round) -> u64 {
+        self.has_flipped = true;
         coin(self.seed, process, round)
     }
 

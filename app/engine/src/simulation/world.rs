@@ -235,13 +235,7 @@ impl World {
 
     /// Whether a process has made every decision that it is there to make.
     pub(crate) fn has_decided(&self, actor: &Actor) -> bool {
-        let due = match &self.scenario.protocol.manifest.problem {
-            Problem::Broadcast { senders } => {
-                senders.as_ref().map_or(self.actors.len(), |set| set.len())
-            }
-            _ => 1,
-        };
-        actor.decided.len() >= due
+        actor.decided.len() >= self.scenario.decisions_due()
     }
 
     fn update_settled(&mut self, me: ProcessId) {

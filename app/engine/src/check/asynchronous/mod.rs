@@ -1,0 +1,420 @@
+//! The runs of a protocol on an asynchronous network, in every order of delivery.
+//!
+//! **Silent steps are not interleaved.** Call a process's state together with the messages on
+//! their way to it a *spot*. A delivery or a lie after which the process has sent nothing,
+//! output nothing and not stopped changes its own spot and no other. So, given the sequence of
+//! the other, *visible* steps, each process's silent steps can be chosen apart from everyone
+//! else's, and the reachable states are exactly a product: for each process, the spots that its
+//! own silent steps reach while it takes its share of that sequence. That set is its bundle, and
+//! only visible steps are levels of the search. Nothing is assumed of the protocol: whether a
+//! step is silent is seen by taking it.
+//!
+//! **A lie is told as it arrives.** A liar may send any message at any time, so one that was sent
+//! earlier and delayed adds no run. For the same reason, nothing that a liar hears matters.
+//!
+//! **A crash comes with a visible step.** To crash at another moment looks the same as to take
+//! silent steps up to the next visible one, if there is any, and then send none of its messages.
+
+use std::rc::Rc;
+
+use byzlab_plugin_api::{ProcessId, Round};
+
+use super::Gap;
+use super::budget::Stop;
+use super::cases::Part;
+use super::search::{Face, Space, State};
+use super::steps::{Batch, Effect, Letter, Local, Output, Step, Steps};
+use super::table::{Id, Map, Table, entry_bytes};
+use crate::scenario::Scenario;
+use crate::simulation::error::Handler;
+
+mod retrace;
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+struct Spot {
+    local: Id<Local>,
+    /// Ascending: any of them may arrive next.
+    inbox: Id<Batch>,
+    has_started: bool,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Cause {
+    Start,
+    Delivery(Id<Letter>),
+    Lie(Id<Letter>),
+}
+
+#[derive(Clone, Copy)]
+struct Edge {
+    cause: Cause,
+    /// With what the process sent itself.
+    next: Id<Spot>,
+    /// `None` if the step is silent.
+    effect: Option<Id<Effect>>,
+}
+
+#[derive(PartialEq, Eq, Hash)]
+pub(super) struct Bundle {
+    /// Ascending, and closed under silent steps; empty once the process is gone.
+    members: Box<[Id<Spot>]>,
+    output: Id<Output>,
+    /// It is gone, or in one of its spots nothing is on its way to it.
+    may_be_quiet: bool,
+}
+
+/// A visible step.
+#[derive(Clone, Copy)]
+struct Act {
+    by: ProcessId,
+    effect: Id<Effect>,
+    /// The process crashes: each recipient gets only the first few of its messages, or none.
+    crashes: bool,
+}
+
+/// Each visible step that a bundle can take, with the bundle that it then is.
+type Acts = Rc<[(Id<Effect>, Id<Bundle>)]>;
+
+pub(super) struct Asynchronous<'a> {
+    steps: Steps<'a>,
+    lies: Vec<Id<Letter>>,
+    /// A process that counts a repeated lie has no last spot, so a pass follows only so many
+    /// silent lies in a row. If that leaves a spot out, the case is not complete.
+    most_lies: u32,
+    /// The work that the case may take once that has happened.
+    short_turn: u64,
+    gaps: Vec<Gap>,
+    spots: Table<Spot>,
+    edges: Vec<Option<Rc<[Edge]>>>,
+    /// For each spot, the last closure that reached it.
+    marks: Vec<u64>,
+    closures: u64,
+    bundles: Table<Bundle>,
+    deliveries: Map<(Id<Local>, Id<Letter>), Step>,
+    additions: Map<(Id<Spot>, Id<Batch>), Id<Spot>>,
+    acts: Map<Id<Bundle>, Acts>,
+    posts: Map<(Id<Bundle>, Id<Batch>, bool), Id<Bundle>>,
+}
+
+impl<'a> Asynchronous<'a> {
+    pub(super) fn new(steps: Steps<'a>, most_lies: u32, short_turn: u64) -> Self {
+        Self {
+            steps,
+            lies: Vec::new(),
+            most_lies,
+            short_turn,
+            gaps: Vec::new(),
+            spots: Table::default(),
+            edges: Vec::new(),
+            marks: Vec::new(),
+            closures: 0,
+            bundles: Table::default(),
+            deliveries: Map::default(),
+            additions: Map::default(),
+            acts: Map::default(),
+            posts: Map::default(),
+        }
+    }
+
+    fn leave_out(&mut self, gap: Gap) {
+        if !self.gaps.contains(&gap) {
+            self.gaps.push(gap);
+        }
+    }
+
+    fn spot(&mut self, local: Id<Local>, mut inbox: Batch, has_started: bool) -> Id<Spot> {
+        inbox.sort_unstable();
+        let (id, is_new) = self.spots.add(Spot {
+            local,
+            inbox: self.steps.batch(inbox),
+            has_started,
+        });
+        if is_new {
+            self.edges.push(None);
+            self.marks.push(0);
+            self.steps.budget.keep(entry_bytes::<Spot>() + 24);
+        }
+        id
+    }
+
+    /// The spot with these letters on their way too.
+    fn add(&mut self, to: Id<Spot>, letters: Id<Batch>) -> Id<Spot> {
+        if let Some(&known) = self.additions.get(&(to, letters)) {
+            return known;
+        }
+        let spot = self.spots[to];
+        let mut inbox = self.steps.batches[spot.inbox].clone();
+        inbox.extend_from_slice(&self.steps.batches[letters]);
+        let sum = self.spot(spot.local, inbox, spot.has_started);
+        self.steps.budget.keep(entry_bytes::<[u32; 3]>());
+        self.additions.insert((to, letters), sum);
+        sum
+    }
+
+    fn deliver(&mut self, local: Id<Local>, letter: Id<Letter>) -> Result<Step, Stop> {
+        if let Some(&known) = self.deliveries.get(&(local, letter)) {
+            return Ok(known);
+        }
+        let from = self.steps.letters[letter].from;
+        let step = self
+            .steps
+            .take(local, Handler::Deliver { from }, &[letter])?;
+        self.steps.budget.keep(entry_bytes::<[u32; 5]>());
+        self.deliveries.insert((local, letter), step);
+        Ok(step)
+    }
+
+    /// Every step from a spot, but for those that change nothing.
+    fn edges(&mut self, from: Id<Spot>) -> Result<Rc<[Edge]>, Stop> {
+        self.steps.budget.spend()?;
+        if let Some(known) = &self.edges[from.index()] {
+            return Ok(Rc::clone(known));
+        }
+        let spot = self.spots[from];
+        let me = self.steps.owner(spot.local);
+        let waiting = self.steps.batches[spot.inbox].clone();
+        let mut causes = vec![Cause::Start];
+        if spot.has_started {
+            causes = waiting.iter().copied().map(Cause::Delivery).collect();
+            causes.dedup();
+            causes.extend(self.lies.iter().copied().map(Cause::Lie));
+        }
+        let mut edges = Vec::new();
+        for cause in causes {
+            let mut inbox = waiting.clone();
+            let step = match cause {
+                Cause::Start => self.steps.take(spot.local, Handler::Start, &[])?,
+                Cause::Lie(letter) => self.deliver(spot.local, letter)?,
+                Cause::Delivery(letter) => {
+                    inbox.remove(waiting.partition_point(|&other| other < letter));
+                    self.deliver(spot.local, letter)?
+                }
+            };
+            let to_itself = self.steps.effects[step.effect].mail[me.index()];
+            inbox.extend_from_slice(&self.steps.batches[to_itself]);
+            let next = self.spot(step.next, inbox, true);
+            let effect = (!step.is_silent || cause == Cause::Start).then_some(step.effect);
+            if next != from || effect.is_some() {
+                edges.push(Edge {
+                    cause,
+                    next,
+                    effect,
+                });
+            }
+        }
+        let edges: Rc<[Edge]> = edges.into();
+        self.steps.budget.keep(size_of_val(&*edges) + 32);
+        self.edges[from.index()] = Some(Rc::clone(&edges));
+        Ok(edges)
+    }
+
+    /// The bundle of all that silent steps reach from the `frontier`.
+    fn close(
+        &mut self,
+        mut frontier: Vec<Id<Spot>>,
+        output: Id<Output>,
+    ) -> Result<Id<Bundle>, Stop> {
+        self.closures += 1;
+        let mut members = Vec::new();
+        let mut lies = 0;
+        while !frontier.is_empty() && lies <= self.most_lies {
+            let mut after_a_lie = Vec::new();
+            while let Some(spot) = frontier.pop() {
+                if std::mem::replace(&mut self.marks[spot.index()], self.closures) == self.closures
+                {
+                    continue;
+                }
+                members.push(spot);
+                for edge in self
+                    .edges(spot)?
+                    .iter()
+                    .filter(|edge| edge.effect.is_none())
+                {
+                    match edge.cause {
+                        Cause::Lie(_) => after_a_lie.push(edge.next),
+                        _ => frontier.push(edge.next),
+                    }
+                }
+            }
+            after_a_lie.retain(|spot| self.marks[spot.index()] != self.closures);
+            frontier = after_a_lie;
+            lies += 1;
+        }
+        if !frontier.is_empty() {
+            self.leave_out(Gap::Lies);
+            self.steps.budget.shorten_turn(self.short_turn);
+        }
+        members.sort_unstable();
+        let is_quiet = |&spot: &Id<Spot>| self.spots[spot].inbox == self.steps.nothing;
+        let bytes = entry_bytes::<Bundle>() + size_of_val(&*members) + 16;
+        let (id, is_new) = self.bundles.add(Bundle {
+            may_be_quiet: members.is_empty() || members.iter().any(is_quiet),
+            members: members.into(),
+            output,
+        });
+        self.steps.budget.keep(if is_new { bytes } else { 0 });
+        Ok(id)
+    }
+
+    fn acts(&mut self, bundle: Id<Bundle>) -> Result<Acts, Stop> {
+        if let Some(known) = self.acts.get(&bundle) {
+            return Ok(Rc::clone(known));
+        }
+        let mut reached: Map<Id<Effect>, Vec<Id<Spot>>> = Map::default();
+        for spot in self.bundles[bundle].members.clone() {
+            for edge in self.edges(spot)?.iter() {
+                if let Some(effect) = edge.effect {
+                    reached.entry(effect).or_default().push(edge.next);
+                }
+            }
+        }
+        let mut acts = Vec::new();
+        for (id, spots) in reached {
+            let effect = &self.steps.effects[id];
+            if effect.is_past_limit {
+                self.leave_out(Gap::Rounds(self.steps.case.scenario.limits.rounds));
+                continue;
+            }
+            let alive = if effect.stops { Vec::new() } else { spots };
+            acts.push((id, self.close(alive, effect.output)?));
+        }
+        let acts: Acts = acts.into();
+        self.steps
+            .budget
+            .keep(entry_bytes::<[u64; 6]>() + size_of_val(&*acts));
+        self.acts.insert(bundle, Rc::clone(&acts));
+        Ok(acts)
+    }
+
+    /// What a recipient may get of `letters`: all, or after a crash the first few.
+    fn portions(&mut self, letters: Id<Batch>, is_cut: bool) -> Vec<Id<Batch>> {
+        let whole = self.steps.batches[letters].clone();
+        let shortest = if is_cut { 0 } else { whole.len() };
+        let portion = |length| self.steps.batch(Batch::from_slice(&whole[..length]));
+        (shortest..=whole.len()).map(portion).collect()
+    }
+
+    fn post(
+        &mut self,
+        to: Id<Bundle>,
+        letters: Id<Batch>,
+        is_cut: bool,
+    ) -> Result<Id<Bundle>, Stop> {
+        if letters == self.steps.nothing || self.bundles[to].members.is_empty() {
+            return Ok(to);
+        } else if let Some(&known) = self.posts.get(&(to, letters, is_cut)) {
+            return Ok(known);
+        }
+        let mut spots = Vec::new();
+        for portion in self.portions(letters, is_cut) {
+            for spot in self.bundles[to].members.clone() {
+                self.steps.budget.spend()?;
+                spots.push(self.add(spot, portion));
+            }
+        }
+        let next = self.close(spots, self.bundles[to].output)?;
+        self.steps.budget.keep(entry_bytes::<[u32; 4]>());
+        self.posts.insert((to, letters, is_cut), next);
+        Ok(next)
+    }
+
+    /// Visits each visible step from `state`, with the state that it leads to. The first n start
+    /// the processes in turn, as the simulator does before it delivers anything.
+    fn try_acts(
+        &mut self,
+        depth: usize,
+        state: &[Id<Bundle>],
+        mut visit: impl FnMut(Act, State<Bundle>),
+    ) -> Result<(), Stop> {
+        let n = state.len();
+        for by in if depth < n { depth..depth + 1 } else { 0..n }.map(ProcessId::at) {
+            let may_crash = self.steps.case.part(by) == Part::Crasher;
+            for &(effect, after) in self.acts(state[by.index()])?.iter() {
+                for crashes in [false, true].into_iter().take(1 + usize::from(may_crash)) {
+                    self.steps.budget.spend()?;
+                    let mut next = State::from_slice(state);
+                    for (to, bundle) in next.iter_mut().enumerate() {
+                        *bundle = if to != by.index() {
+                            self.post(*bundle, self.steps.effects[effect].mail[to], crashes)?
+                        } else if crashes {
+                            self.close(Vec::new(), self.steps.blank)?
+                        } else {
+                            after
+                        };
+                    }
+                    let act = Act {
+                        by,
+                        effect,
+                        crashes,
+                    };
+                    visit(act, next);
+                }
+            }
+        }
+        Ok(())
+    }
+}
+
+impl<'a> Space<'a> for Asynchronous<'a> {
+    type Bundle = Bundle;
+
+    fn steps(&self) -> &Steps<'a> {
+        &self.steps
+    }
+
+    fn first(&mut self) -> Result<State<Bundle>, Stop> {
+        let case = self.steps.case;
+        for liar in case.playing(Part::Liar) {
+            let alphabet = self.steps.alphabet(liar, Round::FIRST)?;
+            self.lies.extend(alphabet);
+        }
+        let spawned = |me| {
+            let local = self.steps.spawn(me)?;
+            let spot = local.map(|local| self.spot(local, Batch::new(), false));
+            self.close(Vec::from_iter(spot), self.steps.blank)
+        };
+        case.scenario.system.processes().map(spawned).collect()
+    }
+
+    fn successors(
+        &mut self,
+        depth: usize,
+        state: &[Id<Bundle>],
+        mut visit: impl FnMut(State<Bundle>),
+    ) -> Result<(), Stop> {
+        if state
+            .get(depth)
+            .is_some_and(|&starter| self.face(starter).is_gone)
+        {
+            visit(State::from_slice(state));
+            return Ok(());
+        }
+        self.try_acts(depth, state, |_, next| visit(next))
+    }
+
+    fn face(&self, bundle: Id<Bundle>) -> Face {
+        let bundle = &self.bundles[bundle];
+        Face {
+            output: bundle.output,
+            is_gone: bundle.members.is_empty(),
+        }
+    }
+
+    fn length(&self, depth: usize) -> Option<u32> {
+        Some(depth.checked_sub(self.steps.case.parts.len())? as u32)
+    }
+
+    fn may_be_quiet(&self, state: &[Id<Bundle>]) -> bool {
+        state
+            .iter()
+            .all(|&bundle| self.bundles[bundle].may_be_quiet)
+    }
+
+    fn gaps(&self) -> Vec<Gap> {
+        self.gaps.clone()
+    }
+
+    fn retrace(&mut self, path: &[State<Bundle>], ends_quiet: bool) -> Result<Scenario, Stop> {
+        self.scenario_along(path, ends_quiet)
+    }
+}

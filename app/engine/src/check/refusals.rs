@@ -1,0 +1,90 @@
+//! What a check cannot cover, and what to do instead.
+
+use crate::lab::{Behaviour, Lab, LabError};
+use crate::scenario::Scenario;
+
+/// Beyond this, the inputs alone make too many cases.
+const MOST_PROCESSES: usize = 16;
+
+/// Refuses what a lab states and a check can neither keep nor list.
+pub(super) fn refuse_unlistable(lab: &Lab) -> Result<(), LabError> {
+    let at = &lab.origin.tree;
+    if !lab.moves.is_empty() {
+        return Err(at
+            .at("moves")
+            .error("moves play out one run, and a check tries every run")
+            .help("leave them out with --set 'moves=[]', or replay them with `byzlab run`"));
+    }
+    for (index, fault) in lab.faults.iter().flatten().enumerate() {
+        let at = at.at("faults").item(index);
+        if fault.during.is_some() {
+            return Err(at
+                .at("during")
+                .error("a check does not cover processes that rejoin")
+                .help("leave `during` out, or search this lab with `byzlab hunt`"));
+        }
+        let reason = match fault.does {
+            Behaviour::Mutate(_) | Behaviour::Garbage | Behaviour::Replay => "lies at random",
+            Behaviour::Attack(_) => "is the plugin's own",
+            _ => continue,
+        };
+        return Err(at
+            .at("does")
+            .error(format!(
+                "`{}` {reason}, so a check cannot list what it may do",
+                fault.does
+            ))
+            .help(
+                "write Byzantine for every lie in the protocol's alphabet, or use `byzlab hunt`",
+            ));
+    }
+    Ok(())
+}
+
+pub(super) fn refuse_unfit(lab: &Lab, scenario: &Scenario) -> Result<(), LabError> {
+    let n = scenario.system.n;
+    if scenario.protocol.manifest.uses_timers {
+        return Err(has_timers(scenario).at(lab.origin.place("protocol")));
+    }
+    if n > MOST_PROCESSES {
+        return Err(LabError::new(format!(
+            "a check is for small systems, of at most {MOST_PROCESSES} processes, and n is {n}"
+        ))
+        .at(lab.origin.place("n"))
+        .help("lower n and t, or sample this system with `byzlab hunt`"));
+    }
+    Ok(())
+}
+
+fn for_hunt(message: String) -> LabError {
+    LabError::new(message).help("search it with `byzlab hunt`")
+}
+
+pub(super) fn has_timers(scenario: &Scenario) -> LabError {
+    let name = &scenario.protocol.manifest.name;
+    for_hunt(format!(
+        "{name} sets timers, and a check tries orders of delivery, not times"
+    ))
+}
+
+pub(super) fn no_fingerprint(scenario: &Scenario) -> LabError {
+    let name = &scenario.protocol.manifest.name;
+    for_hunt(format!(
+        "the processes of {name} have no fingerprint, so a check cannot compare them"
+    ))
+}
+
+pub(super) fn no_alphabet(scenario: &Scenario) -> LabError {
+    let name = &scenario.protocol.manifest.name;
+    LabError::new(format!(
+        "{name} declares no finite alphabet for a liar's messages at this size"
+    ))
+    .help("check crashes alone with --set 'faults=[(does: Crashing)]', or use `byzlab hunt`")
+}
+
+pub(super) fn failed(failure: impl ToString) -> LabError {
+    LabError {
+        plugin_failed: true,
+        ..LabError::new(failure.to_string())
+    }
+}
