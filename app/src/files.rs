@@ -30,12 +30,48 @@ pub fn write_with(
     existing: Existing,
     fill: impl FnOnce(&mut dyn Write) -> io::Result<()>,
 ) -> Result<(), Failure> {
-    replace(path, existing, fill).map_err(|error| match error.kind() {
+    replace(path, existing, fill).map_err(|error| explain(path, &error))
+}
+
+/// Creates a folder with these files, all or none. It may exist already if it is empty.
+pub fn write_folder(path: &Path, files: &[(String, String)]) -> Result<(), Failure> {
+    let create = || {
+        let is_empty_folder = fs::read_dir(path).is_ok_and(|mut entries| entries.next().is_none());
+        if path.exists() && !is_empty_folder {
+            return Err(io::ErrorKind::AlreadyExists.into());
+        }
+        let path = std::path::absolute(path)?;
+        let parent = path.parent().unwrap_or(&path);
+        fs::create_dir_all(parent)?;
+        // Ctrl-C waits for these few small files.
+        let _interrupt = Interrupt::catch();
+        let draft = tempfile::Builder::new()
+            .prefix(".byzlab-")
+            .tempdir_in(if is_empty_folder { &path } else { parent })?;
+        let content = draft.path().join("content");
+        for (name, text) in files {
+            let file = content.join(name);
+            fs::create_dir_all(file.parent().unwrap_or(&content))?;
+            fs::write(file, text)?;
+        }
+        if !is_empty_folder {
+            return fs::rename(&content, &path);
+        }
+        // The folder itself stays, since it may be a shell's working folder.
+        fs::read_dir(&content)?.try_for_each(|entry| {
+            entry.and_then(|entry| fs::rename(entry.path(), path.join(entry.file_name())))
+        })
+    };
+    create().map_err(|error| explain(path, &error))
+}
+
+fn explain(path: &Path, error: &io::Error) -> Failure {
+    match error.kind() {
         io::ErrorKind::AlreadyExists => Failure::new(
             Status::BadInput,
             format!("{} already exists", path.display()),
         )
-        .help("choose another name, or remove that file first"),
+        .help("choose another name, or remove it first"),
         _ => {
             // The rest would name the temporary file, which the user never asked for.
             let cause = error.to_string();
@@ -45,7 +81,7 @@ pub fn write_with(
                 format!("cannot write {}: {cause}", path.display()),
             )
         }
-    })
+    }
 }
 
 fn replace(

@@ -11,6 +11,7 @@ mod interrupt;
 mod locate;
 mod plugins;
 mod supervise;
+mod scaffold;
 mod ui;
 mod xml;
 

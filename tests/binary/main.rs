@@ -12,6 +12,8 @@ mod misbehaving;
 #[cfg(unix)]
 mod misbehaving_in_the_ui;
 mod run;
+#[cfg(unix)]
+mod scaffold;
 mod support;
 #[cfg(unix)]
 mod terminal;

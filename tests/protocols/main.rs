@@ -26,6 +26,7 @@ mod validation;
 mod approximate;
 mod approximate_recovery;
 mod committee;
+mod conformance;
 mod engine;
 mod paxos;
 mod phase_king;

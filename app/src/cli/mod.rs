@@ -9,7 +9,9 @@ mod junit;
 mod list;
 mod merge;
 mod new_lab;
+mod new_plugin;
 pub mod output;
+mod plugin_test;
 mod progress;
 mod run;
 mod summary;
@@ -65,6 +67,9 @@ enum Command {
     /// Start something of your own
     #[command(subcommand)]
     New(New),
+    /// Work on a plugin library
+    #[command(subcommand)]
+    Plugin(Plugin),
     /// Print a script that completes byzlab's commands in a shell
     Completions(completions::Args),
 }
@@ -73,6 +78,14 @@ enum Command {
 enum New {
     /// Write a commented lab
     Lab(new_lab::Args),
+    /// Write a small, working plugin crate, with a lab
+    Plugin(new_plugin::Args),
+}
+
+#[derive(Subcommand)]
+enum Plugin {
+    /// Check a library's tables, determinism, clones, text, robustness and promises
+    Test(plugin_test::Args),
 }
 
 /// The options that may stand before or after any subcommand.
@@ -200,6 +213,8 @@ fn dispatch(
         Command::List(args) => list::execute(args, &shared),
         Command::Describe(args) => describe::execute(args, &shared),
         Command::New(New::Lab(args)) => new_lab::execute(args, &shared),
+        Command::New(New::Plugin(args)) => new_plugin::execute(args, &shared),
+        Command::Plugin(Plugin::Test(args)) => plugin_test::execute(args, &shared),
         Command::Completions(args) => completions::execute(args, &shared),
     }
 }

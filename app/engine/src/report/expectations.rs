@@ -55,7 +55,10 @@ pub(super) fn check(scenario: &Scenario, report: &Report, undecided: &ProcessSet
     let expects_violation = stated
         .iter()
         .any(|expectation| matches!(expectation, Expectation::Violated(_)));
-    let is_finished = report.end == Some(End::Finished);
+    let is_finished = match report.end {
+        Some(End::Limit(_)) => stated.iter().any(expects_a_limit),
+        end => end.is_some(),
+    };
     // A property that a finished run leaves unknown was skipped, which its explanation says.
     let is_checked =
         |&(_, &verdict): &(&Property, &Verdict)| !is_finished || verdict != Verdict::Unknown;
@@ -104,15 +107,10 @@ pub(super) fn check(scenario: &Scenario, report: &Report, undecided: &ProcessSet
                 comparison,
                 value,
             } => match field(&json, path) {
-                Ok(found) => {
-                    let is_met = compare(found, *comparison, value);
-                    // A figure may still grow in a run that has not finished; how it ended may not.
-                    (
-                        once_finished(is_met)
-                            .or((path == "end" && report.end.is_some()).then_some(is_met)),
-                        format!("it is {found}"),
-                    )
-                }
+                Ok(found) => (
+                    once_finished(compare(found, *comparison, value)),
+                    format!("it is {found}"),
+                ),
                 Err(reason) => (once_finished(false), reason),
             },
         };
@@ -128,6 +126,11 @@ pub(super) fn check(scenario: &Scenario, report: &Report, undecided: &ProcessSet
         .map(|stated| (stated, false))
         .chain(implied.iter().map(|implied| (implied, true)));
     all.map(check_one).collect()
+}
+
+/// A lab may show a run that never ends. Then the limit is its end, and its figures are final.
+fn expects_a_limit(expectation: &Expectation) -> bool {
+    matches!(expectation, Expectation::Field { path, value, .. } if path == "end" && value == "limit")
 }
 
 fn property_is(report: &Report, property: Property, expected: Verdict) -> (Option<bool>, String) {
