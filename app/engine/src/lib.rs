@@ -7,6 +7,7 @@ mod adversary;
 pub mod check;
 pub mod hunt;
 pub mod conformance;
+pub mod hunt;
 pub mod lab;
 pub mod random;
 pub mod refinement;

@@ -34,16 +34,37 @@ pub struct Scaffold {
 impl Scaffold {
     /// Names a plugin after its folder, or says why that name will not do.
     pub fn new(folder_name: &str, shape: Shape) -> Result<Self, String> {
-        let words: Vec<&str> = folder_name.split(['-', '_', ' ', '.']).filter(|word| !word.is_empty()).collect();
-        let is_plain = words.iter().all(|word| word.chars().all(|c| c.is_ascii_alphanumeric()));
-        if !is_plain || !words.first().is_some_and(|word| word.starts_with(|c: char| c.is_ascii_alphabetic())) {
-            return Err("a protocol's name has only ASCII letters and digits, and starts with a letter".to_owned());
+        let words: Vec<&str> = folder_name
+            .split(['-', '_', ' ', '.'])
+            .filter(|word| !word.is_empty())
+            .collect();
+        let is_plain = words
+            .iter()
+            .all(|word| word.chars().all(|c| c.is_ascii_alphanumeric()));
+        if !is_plain
+            || !words
+                .first()
+                .is_some_and(|word| word.starts_with(|c: char| c.is_ascii_alphabetic()))
+        {
+            return Err(
+                "a protocol's name has only ASCII letters and digits, and starts with a letter"
+                    .to_owned(),
+            );
         }
-        let protocol: String = words.iter().map(|word| word[..1].to_uppercase() + &word[1..]).collect();
+        let protocol: String = words
+            .iter()
+            .map(|word| word[..1].to_uppercase() + &word[1..])
+            .collect();
         if TAKEN.split_whitespace().any(|taken| taken == protocol) {
-            return Err(format!("the name {protocol} is taken by Rust or by the SDK"));
+            return Err(format!(
+                "the name {protocol} is taken by Rust or by the SDK"
+            ));
         }
-        Ok(Self { protocol, package: words.join("_").to_lowercase(), shape })
+        Ok(Self {
+            protocol,
+            package: words.join("_").to_lowercase(),
+            shape,
+        })
     }
 
     /// The file that cargo will build, relative to the crate.
@@ -73,7 +94,9 @@ impl Scaffold {
                 .replace("SDK_VERSION", env!("CARGO_PKG_VERSION"));
             (path.to_owned(), text)
         });
-        let sdk = SDK.iter().map(|&(path, text)| (format!("sdk/src/{path}"), text.to_owned()));
+        let sdk = SDK
+            .iter()
+            .map(|&(path, text)| (format!("sdk/src/{path}"), text.to_owned()));
         filled.into_iter().chain(sdk).collect()
     }
 }
@@ -84,7 +107,11 @@ mod tests {
 
     #[test]
     fn the_protocol_is_the_folder_in_camel_case() {
-        let named = |folder| Scaffold::new(folder, Shape::Standard).map(|scaffold| scaffold.protocol).ok();
+        let named = |folder| {
+            Scaffold::new(folder, Shape::Standard)
+                .map(|scaffold| scaffold.protocol)
+                .ok()
+        };
         for folder in ["my-paxos2", "my_paxos2", "My Paxos2", "myPaxos2"] {
             assert_eq!(named(folder).as_deref(), Some("MyPaxos2"));
         }
