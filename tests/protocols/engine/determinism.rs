@@ -98,5 +98,14 @@ fn the_generator_and_the_networks_are_pinned() {
             ))
             .digest
     });
-    assert_eq!(digests, ["", "", "", "", ""]);
+    assert_eq!(
+        digests,
+        [
+            "9cf316564ad86830",
+            "2d7995dc8fa60b37",
+            "0ee480fd30ae54b8",
+            "b1e4a7e83339490c",
+            "7c463ebbae095910"
+        ]
+    );
 }
