@@ -10,8 +10,8 @@ mod files;
 mod interrupt;
 mod locate;
 mod plugins;
-mod supervise;
 mod scaffold;
+mod supervise;
 mod ui;
 mod xml;
 

@@ -5,8 +5,8 @@
 
 mod adversary;
 pub mod check;
-pub mod hunt;
 pub mod conformance;
+pub mod hunt;
 pub mod hunt;
 pub mod lab;
 pub mod random;
