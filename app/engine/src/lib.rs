@@ -7,7 +7,6 @@ mod adversary;
 pub mod check;
 pub mod conformance;
 pub mod hunt;
-pub mod hunt;
 pub mod lab;
 pub mod random;
 pub mod refinement;
