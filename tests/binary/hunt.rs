@@ -95,6 +95,20 @@ fn bad_options_are_refused_before_the_hunt() {
 }
 
 #[test]
+fn a_hunt_for_one_property_claims_nothing_of_the_others() {
+    let arguments = ["hunt", "-", "--runs", "50", "--property"];
+    byzlab_on(DOOMED, &[&arguments[..], &["termination"]].concat())
+        .exits(0)
+        .prints("No violation of Termination found");
+    byzlab_on(
+        "Lab(protocol: FloodSet)",
+        &[&arguments[..], &["refinement"]].concat(),
+    )
+    .exits(2)
+    .complains("refines no other protocol");
+}
+
+#[test]
 fn merged_parts_print_what_one_hunt_prints() {
     for (lab, status) in [("Lab(protocol: Bracha, n: 3, t: 1)", 1), (SOUND, 0)] {
         let home = home_with(lab);

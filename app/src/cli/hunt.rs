@@ -276,7 +276,10 @@ fn no_finding(report: &HuntReport) -> String {
     let (mark, heading, aside) = match (report.verdict, report.interrupted) {
         (HuntVerdict::NoneFound, _) => (
             styled(GOOD, "✓"),
-            format!("No violation found in {tried}"),
+            match report.sought {
+                Some(property) => format!("No violation of {property} found in {tried}"),
+                None => format!("No violation found in {tried}"),
+            },
             "That is no proof: try more --runs, or `byzlab check`.",
         ),
         (_, true) => (

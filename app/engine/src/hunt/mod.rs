@@ -21,6 +21,8 @@ mod trial;
 use std::num::NonZeroUsize;
 use std::sync::atomic::{AtomicBool, Ordering};
 
+use byzlab_plugin_api::host;
+
 pub use self::part::{Share, merge};
 pub use self::report::{Finding, HuntReport, HuntVerdict};
 use self::search::Search;
@@ -81,12 +83,20 @@ impl Hunt {
     /// Works out what the lab leaves open. Its expectations play no part.
     ///
     /// # Errors
-    /// The lab is not valid, open behaviours aside.
+    /// The lab is not valid, open behaviours aside, or its protocol lacks the property.
     pub fn new(lab: &Lab, registry: &Registry, settings: Settings) -> Result<Self, LabError> {
-        Ok(Self {
-            space: Space::new(lab, registry)?,
-            settings,
-        })
+        let space = Space::new(lab, registry)?;
+        let protocol = &space.base.protocol;
+        if settings.property == Some(Property::Refinement)
+            && host::catch(|| protocol.instance.refines().is_none()).unwrap_or(false)
+        {
+            let name = &protocol.manifest.name;
+            return Err(LabError::new(format!(
+                "{name} refines no other protocol, so there is no refinement to violate"
+            ))
+            .help("look for another property"));
+        }
+        Ok(Self { space, settings })
     }
 
     /// The protocol's assumptions that the lab lets the hunt break, a sentence each.
@@ -138,7 +148,8 @@ impl Hunt {
             Some(_) => !is_cancelled(),
             None => counts.runs == shard.share_of(runs),
         };
-        let report = HuntReport::new(&self.space, runs).concluded(counts, finding, is_complete);
+        let report =
+            HuntReport::new(&self.space, self.settings).concluded(counts, finding, is_complete);
         // The survey's digest tells apart two plugins that share a name.
         let job = format!("{} {runs} {property:?} {}", self.space.lab, survey.digest);
         Part::new("hunt", &job, shard, is_complete, Share::new(report, tally))

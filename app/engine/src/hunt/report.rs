@@ -8,7 +8,7 @@ use super::search::Hit;
 use super::shrink::Shrunk;
 use super::space::Space;
 use super::story::Story;
-use super::{Counts, step_of_violation};
+use super::{Counts, Settings, step_of_violation};
 use crate::scenario::{Expectation, Property, Scenario};
 use crate::validate::restate;
 
@@ -46,6 +46,8 @@ pub struct HuntReport {
     pub within_model: bool,
     /// What differed from run to run, in words.
     pub searched: Vec<String>,
+    /// The one property that it looked at, if not all.
+    pub sought: Option<Property>,
     /// How it ended.
     pub verdict: HuntVerdict,
     /// The property that was violated.
@@ -62,7 +64,7 @@ pub struct HuntReport {
 }
 
 impl HuntReport {
-    pub(super) fn new(space: &Space, runs_asked: u64) -> Self {
+    pub(super) fn new(space: &Space, settings: Settings) -> Self {
         let base = &space.base;
         Self {
             format: FORMAT,
@@ -73,10 +75,11 @@ impl HuntReport {
             seed: base.seed,
             within_model: space.broken_assumptions.is_empty(),
             searched: space.searched(),
+            sought: settings.property,
             verdict: HuntVerdict::Incomplete,
             property: None,
             interrupted: false,
-            runs_asked,
+            runs_asked: settings.runs,
             counts: Counts::default(),
             finding: None,
         }
