@@ -11,6 +11,7 @@ mod support;
 #[path = "../binary/terminal_session.rs"]
 mod terminal_session;
 
+use std::fs;
 use std::time::{Duration, Instant};
 
 use byzlab::Headless;
@@ -26,9 +27,8 @@ const LABS: [(&str, &str); 3] = [
         "Lab(protocol: Bracha(senders: All), n: 80)",
     ),
     (
-        "Compiled, n = 31, with liars",
-        "Lab(protocol: Compiled(source: CrashApprox(epsilon: 1e-7)), n: 31, inputs: Split(0, 1),
-            faults: [(who: Last(1), does: Mutate(0.01))], network: Camps)",
+        "Compiled, n = 43, with a liar",
+        "Lab(protocol: Compiled, n: 43, inputs: Uniform(0, 1), faults: [(who: Last(1), does: Mutate(0.01))])",
     ),
 ];
 
@@ -40,20 +40,40 @@ fn main() {
     process::memory_and_idle_cpu();
 }
 
-fn timed(work: impl FnOnce()) -> Duration {
-    let start = Instant::now();
+/// The time on the clock and that on the processor. On a busy machine only the second is the UI's.
+fn timed(work: impl FnOnce()) -> [Duration; 2] {
+    let (start, cpu_before) = (Instant::now(), cpu_time(std::process::id()));
     work();
-    start.elapsed()
+    [
+        start.elapsed(),
+        cpu_time(std::process::id()).saturating_sub(cpu_before),
+    ]
 }
 
-fn summary(mut times: Vec<Duration>) -> String {
-    times.sort();
-    format!(
-        "median {:.1?}, worst {:.1?} of {}",
-        times[times.len() / 2],
-        times[times.len() - 1],
-        times.len()
-    )
+/// Of all of a process's threads; zero where there is no /proc.
+fn cpu_time(id: u32) -> Duration {
+    let nanoseconds = |thread: fs::DirEntry| {
+        let statistics = fs::read_to_string(thread.path().join("schedstat")).ok()?;
+        statistics.split(' ').next()?.parse::<u64>().ok()
+    };
+    let threads = fs::read_dir(format!("/proc/{id}/task"))
+        .into_iter()
+        .flatten()
+        .flatten();
+    Duration::from_nanos(threads.filter_map(nanoseconds).sum())
+}
+
+fn summary(times: &[[Duration; 2]]) -> String {
+    let [clock, cpu] = [0, 1].map(|kind| {
+        let mut times: Vec<Duration> = times.iter().map(|pair| pair[kind]).collect();
+        times.sort();
+        format!(
+            "median {:.1?}, worst {:.1?}",
+            times[times.len() / 2],
+            times[times.len() - 1]
+        )
+    });
+    format!("{clock}; on the CPU {cpu}")
 }
 
 fn frames_and_jumps(name: &str, lab: &str) {
@@ -77,15 +97,15 @@ fn frames_and_jumps(name: &str, lab: &str) {
         // Back and forth over the whole run, in each tab.
         ui.press(&format!("{} g {}.5%", 1 + turn % 4, turn * 37 % 100));
         jumps.push(timed(|| _ = ui.press("Enter")));
-        frames.extend((0..5).map(|_| timed(|| ui.draw())));
+        frames.push(timed(|| (0..20).for_each(|_| ui.draw())).map(|time| time / 20));
     }
     println!(
         "  a frame at 200×50:     {} (target: 16 ms)",
-        summary(frames)
+        summary(&frames)
     );
     println!(
         "  a jump, and its frame: {} (target: 200 ms)",
-        summary(jumps)
+        summary(&jumps)
     );
 }
 
@@ -96,6 +116,7 @@ mod process {
     use std::time::Duration;
     use std::{fs, thread};
 
+    use super::cpu_time;
     use super::support::Home;
     use super::terminal_session::{END, Session};
 
@@ -150,23 +171,5 @@ mod process {
             .parse()
             .ok()?;
         Some(kib / 1024)
-    }
-
-    fn cpu_time(id: u32) -> Duration {
-        let nanoseconds = |thread: std::io::Result<fs::DirEntry>| {
-            let statistics = fs::read_to_string(thread.unwrap().path().join("schedstat")).unwrap();
-            statistics
-                .split(' ')
-                .next()
-                .unwrap()
-                .parse::<u64>()
-                .unwrap()
-        };
-        Duration::from_nanos(
-            fs::read_dir(format!("/proc/{id}/task"))
-                .unwrap()
-                .map(nanoseconds)
-                .sum(),
-        )
     }
 }

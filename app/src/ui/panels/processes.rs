@@ -11,7 +11,7 @@ use crate::ui::text;
 use crate::ui::theme::{self, Sign};
 use crate::ui::widgets::{Canvas, Hit};
 
-/// Where processes share a cell of the strip, it shows the last of these that any of them is.
+/// From the least worth noticing to the most.
 const SIGNS: [Sign; 4] = [
     theme::DECIDED,
     theme::CORRECT,
@@ -94,12 +94,13 @@ pub fn draw_strip(canvas: &mut Canvas<'_>, area: Rect, snapshot: &Snapshot) {
         }
         return;
     }
-    let mut counts = Line::default();
+    let (mut counts, mut rare) = (Line::default(), Vec::new());
     for wanted in SIGNS {
         let count = processes
             .iter()
             .filter(|state| sign(state) == wanted)
             .count();
+        rare.extend((count * 8 <= area.width.into()).then_some(wanted));
         if count > 0 {
             counts.push_span(Span::styled(
                 format!("  {} {count} {}", wanted.glyph, wanted.word),
@@ -111,10 +112,13 @@ pub fn draw_strip(canvas: &mut Canvas<'_>, area: Rect, snapshot: &Snapshot) {
     let per_cell = processes.len().div_ceil(usize::from(area.width).max(1));
     let pitch = (usize::from(area.width) / processes.len()).clamp(1, 6);
     for (cell, group) in processes.chunks(per_cell).enumerate() {
-        let shown = SIGNS
-            .into_iter()
-            .rfind(|&wanted| group.iter().any(|state| sign(state) == wanted));
-        let shown = shown.unwrap_or(theme::CORRECT);
+        // The first of a group stands for it, which keeps proportions; but nothing rare is hidden.
+        let is_in_group = |wanted: &&Sign| group.iter().any(|state| sign(state) == **wanted);
+        let shown = rare
+            .iter()
+            .rfind(is_in_group)
+            .copied()
+            .unwrap_or(sign(&group[0]));
         let name = if pitch == 6 {
             format!(" {}", ProcessId::at(cell))
         } else {

@@ -13,7 +13,7 @@ use super::snapshot::{Curves, Decision};
 use super::{Charge, Ending, Fate, Letter, Moment, Proof, Query, Setup, Standing, Verdict};
 
 /// So many messages in flight are looked at, and so many of those are listed.
-const MOST_COUNTED: usize = 50_000;
+const MOST_COUNTED: usize = 20_000;
 const MOST_LISTED: usize = 2_000;
 const MOST_GROUPS: usize = 500;
 

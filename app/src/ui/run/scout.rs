@@ -12,7 +12,7 @@ use super::{Ending, Happening, Outline, Setup};
 
 const MOST_CHECKPOINTS: usize = 64;
 /// What the checkpoints may take together, by estimate.
-const CHECKPOINT_BYTES: f64 = 192.0 * 1024.0 * 1024.0;
+const CHECKPOINT_BYTES: f64 = 256.0 * 1024.0 * 1024.0;
 const FIRST_INTERVAL: u64 = 512;
 /// Past this many, further accusations are not marked on the timeline.
 const MOST_LANDMARKS: usize = 50_000;
@@ -190,10 +190,20 @@ impl Scout {
 
     /// When there are too many, every second one goes, so that they stay evenly spaced.
     fn keep_checkpoint(&mut self, simulation: &Simulation) {
+        /// Copying this many messages in flight costs about as much as taking a step.
+        const MESSAGES_PER_STEP: usize = 32;
+        // Rounds keep a broadcast as one message, so there it is the plugin's forecast that counts.
+        let in_flight = if self.setup.is_in_rounds() {
+            0
+        } else {
+            simulation.pending().count()
+        };
         let most =
-            ((CHECKPOINT_BYTES / self.size_of(simulation)) as usize).clamp(1, MOST_CHECKPOINTS);
+            ((CHECKPOINT_BYTES / self.size_with(in_flight)) as usize).clamp(1, MOST_CHECKPOINTS);
         let is_due = |interval: u64| simulation.steps().is_multiple_of(interval);
-        while self.checkpoints.len() + usize::from(is_due(self.interval)) > most {
+        while self.checkpoints.len() + usize::from(is_due(self.interval)) > most
+            || self.interval < (in_flight / MESSAGES_PER_STEP) as u64
+        {
             self.interval *= 2;
             self.checkpoints
                 .retain(|checkpoint| checkpoint.steps().is_multiple_of(self.interval));
@@ -203,28 +213,23 @@ impl Scout {
         }
     }
 
-    fn size_of(&self, simulation: &Simulation) -> f64 {
+    /// A checkpoint's bytes, by estimate.
+    fn size_with(&self, in_flight: usize) -> f64 {
         const BYTES_PER_PROCESS: usize = 1024;
         const BYTES_PER_ACCUSATION: usize = 400;
-        const BYTES_PER_MESSAGE: usize = 48;
-        let scenario = &self.setup.scenario;
-        let n = scenario.system.n;
-        // Rounds keep a broadcast as one message, so there it is the plugin's forecast that counts.
-        let in_flight = if self.setup.is_in_rounds() {
-            n
-        } else {
-            simulation.pending().count()
-        };
-        let processes = scenario
+        const BYTES_PER_MESSAGE: usize = 20;
+        let n = self.setup.scenario.system.n;
+        let forecast = self
+            .setup
+            .scenario
             .protocol
             .instance
             .forecast()
-            .memory_bytes
-            .unwrap_or((n * n * 64) as f64);
-        processes
-            + (n * BYTES_PER_PROCESS
-                + self.accusations * BYTES_PER_ACCUSATION
-                + in_flight * BYTES_PER_MESSAGE) as f64
+            .memory_bytes;
+        let engine = n * BYTES_PER_PROCESS
+            + self.accusations * BYTES_PER_ACCUSATION
+            + in_flight * BYTES_PER_MESSAGE;
+        forecast.unwrap_or((n * n * 64) as f64) + engine as f64
     }
 }
 
