@@ -11,6 +11,7 @@ mod interrupt;
 mod locate;
 mod plugins;
 mod scaffold;
+mod stamp;
 mod supervise;
 mod ui;
 mod xml;

@@ -7,6 +7,7 @@ use byzlab_engine::registry::{LoadError, Registry, libraries_in};
 
 use crate::bundled;
 use crate::failure::{Failure, Status};
+use crate::stamp::Stamp;
 use crate::supervise::probe;
 
 const PATH_VARIABLE: &str = "BYZLAB_PLUGIN_PATH";
@@ -25,11 +26,38 @@ impl Plugins {
         self.named.extend(later.named);
     }
 
+    /// Whether there is no place to look.
+    pub(crate) fn is_empty(&self) -> bool {
+        self.named.is_empty() && searched().is_empty()
+    }
+
+    /// The libraries that would be loaded now.
+    pub(crate) fn files(&self) -> Vec<PathBuf> {
+        let within = |path: PathBuf| libraries_in(&path).unwrap_or_else(|_| vec![path]);
+        let places = searched().into_iter().chain(self.named.iter().cloned());
+        places.flat_map(within).collect()
+    }
+
     /// Loads everything afresh. Returns the protocols, and a warning for each library skipped.
     ///
     /// # Errors
     /// A library that `--plugin` names cannot be loaded.
     pub fn load(&self) -> Result<(Registry, Vec<String>), Failure> {
+        self.load_naming(|registry, library| Ok(registry.load(library)?))
+    }
+
+    /// As [`load`](Self::load), in a program that must outlive even a library that was named.
+    pub(crate) fn reload(&self) -> Result<(Registry, Vec<String>), Failure> {
+        self.load_naming(|registry, library| match load_found(registry, library) {
+            Some(reason) => Err(Failure::new(Status::PluginFailed, reason)),
+            None => Ok(()),
+        })
+    }
+
+    fn load_naming(
+        &self,
+        load_named: fn(&mut Registry, &Path) -> Result<(), Failure>,
+    ) -> Result<(Registry, Vec<String>), Failure> {
         let mut registry = Registry::linked(bundled::plugins())?;
         let mut warnings = Vec::new();
         for path in searched() {
@@ -40,7 +68,7 @@ impl Plugins {
         }
         for path in &self.named {
             if !path.is_dir() {
-                registry.load(path)?;
+                load_named(&mut registry, path)?;
                 continue;
             }
             warnings.extend(load_folder(&mut registry, path));
@@ -68,7 +96,14 @@ fn load_folder(registry: &mut Registry, folder: &Path) -> Vec<String> {
 
 /// Loads a library that nobody named, which must not be able to end the program, or says why not.
 fn load_found(registry: &mut Registry, library: &Path) -> Option<String> {
-    probe::danger(library).or_else(|| Some(registry.load(library).err()?.to_string()))
+    let probed = Stamp::of(library);
+    probe::danger(library).or_else(|| {
+        let loaded = match Stamp::of(library) == probed {
+            true => registry.load(library),
+            false => Err(LoadError::new(library.display(), "it is being written")),
+        };
+        Some(loaded.err()?.to_string())
+    })
 }
 
 impl From<LoadError> for Failure {

@@ -11,6 +11,8 @@ mod loading;
 mod misbehaving;
 #[cfg(unix)]
 mod misbehaving_in_the_ui;
+#[cfg(unix)]
+mod reloading;
 mod run;
 #[cfg(unix)]
 mod scaffold;

@@ -80,7 +80,7 @@ impl Headless {
         self.settle();
     }
 
-    fn settle(&mut self) {
+    pub(super) fn settle(&mut self) {
         while !self.app.is_settled() {
             let event = self.events.recv_timeout(Duration::from_secs(120));
             self.app

@@ -41,6 +41,7 @@ pub enum Action {
     NextBranch,
     ChangeLab,
     Compare,
+    Hunt,
     Save,
 }
 
@@ -170,6 +171,8 @@ pub const BINDINGS: &[(Scope, &[Binding])] = &[
         bind("6", Action::Show(Tab::Compare), "", "see two runs side by side"),
         bind("c", Action::ChangeLab, "change lab", "change the lab and run it again"),
         bind("C", Action::Compare, "", "set up a run to compare with"),
+        bind("b", Action::NextBranch, "", "switch to the next branch"),
+        bind("H", Action::Hunt, "hunt", "hunt for an attack, or stop hunting"),
         bind("s", Action::Save, "save", "save the run as a lab file"),
     ]),
     (Scope::Course, &[

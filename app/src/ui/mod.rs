@@ -1,16 +1,19 @@
 //! The terminal UI.
 //!
 //! One thread draws, and sleeps until an [`Event`] wakes it. Each open run has a worker thread
-//! ([`run`](mod@run)) that owns the simulation, takes commands and sends back snapshots.
+//! ([`run`](mod@run)) that owns the simulation, takes commands and sends back snapshots. A hunt
+//! ([`hunting`]) and the look-out for changed files ([`watcher`]) have a thread each.
 //!
 //! A key becomes an action ([`keys`]), which the open lab ([`workbench`]) or a dialog
 //! ([`dialogs`]) turns into a deed for the [`app`] to perform. Drawing goes from [`app`] through
 //! [`layout`] to the [`panels`].
 
 mod app;
+mod banner;
 mod course;
 mod dialogs;
 mod headless;
+mod hunting;
 mod key_line;
 mod keys;
 mod layout;
@@ -22,11 +25,12 @@ mod terminal;
 mod tests;
 mod text;
 mod theme;
+mod watcher;
 mod widgets;
 mod workbench;
 
-use std::io;
 use std::time::{Duration, Instant};
+use std::{io, thread};
 
 use byzlab_engine::lab::Setting;
 use crossbeam_channel::{Receiver, Sender};
@@ -39,6 +43,7 @@ use crate::plugins::Plugins;
 use crate::supervise::Stdout;
 use app::App;
 use terminal::Terminal;
+use watcher::Watcher;
 
 /// While events keep coming, a frame is drawn this often.
 const FRAME: Duration = Duration::from_millis(16);
@@ -50,6 +55,14 @@ enum Event {
     InputClosed,
     /// From the worker with this id.
     Run(u64, run::Update),
+    /// From the hunt with this id.
+    Hunt(u64, hunting::News),
+    Changed(watcher::Change),
+}
+
+/// With as much stack as the main thread has, where `byzlab run` calls the same plugins.
+fn plugin_thread(name: &str) -> thread::Builder {
+    thread::Builder::new().name(name.into()).stack_size(8 << 20)
 }
 
 /// Bounded, so that a worker waits for a slow terminal and does not pile up snapshots.
@@ -64,6 +77,11 @@ pub(crate) fn run(
     plugins: &Plugins,
 ) -> Result<Status, Failure> {
     let (sender, events) = channel();
+    let lab_file = match &lab {
+        Some(Location::File(path)) => Some(path.clone()),
+        _ => None,
+    };
+    let watcher = Watcher::new(plugins, lab_file);
     let (registry, warnings) = plugins.load()?;
     let mut app = App::new(sender.clone(), registry.into(), settings);
     let first = lab.as_ref().map(|lab| app.prepare(lab)).transpose()?;
@@ -78,8 +96,8 @@ pub(crate) fn run(
     if let Some((location, setup)) = lab.zip(first) {
         app.open(location, setup);
     }
-    app.warn(&warnings);
-    show(app, sender, &events).map_err(|error| {
+    app.warn(warnings);
+    show(app, watcher, sender, &events).map_err(|error| {
         Failure::new(
             Status::BadInput,
             format!("cannot use the terminal: {error}"),
@@ -89,8 +107,14 @@ pub(crate) fn run(
     Ok(Status::Success)
 }
 
-fn show(mut app: App, sender: Sender<Event>, events: &Receiver<Event>) -> io::Result<()> {
+fn show(
+    mut app: App,
+    watcher: Watcher,
+    sender: Sender<Event>,
+    events: &Receiver<Event>,
+) -> io::Result<()> {
     let mut terminal = Terminal::take()?;
+    watcher.start(sender.clone())?;
     terminal::read_input(sender)?;
     let is_colourless = theme::is_colourless();
     while !app.is_done() {

@@ -65,6 +65,7 @@ pub const ACCUSES: Sign = Sign::new("!", "accuses", WARNING.add_modifier(Modifie
 pub const REJOINED: Sign = Sign::new("↻", "rejoins", ACCENT);
 pub const HALTED: Sign = Sign::new("▪", "halts", MUTED);
 pub const LOGGED: Sign = Sign::new("≡", "log", MUTED);
+pub const TIMED_OUT: Sign = Sign::new("τ", "times out", WARNING);
 pub const MOVED: Sign = Sign::new("✎", "your move", LIE);
 
 // Messages.

@@ -40,6 +40,12 @@ pub fn help(mode: Mode) -> Dialog {
         ],
         [theme::FORGED, theme::DROPPED, theme::DELAYED, theme::HELD],
         [theme::ACCUSES, theme::HALTED, theme::REJOINED, theme::MOVED],
+        [
+            theme::TIMED_OUT,
+            theme::LOGGED,
+            theme::UNREAD,
+            theme::TO_ITSELF,
+        ],
     ];
     for row in signs {
         lines.push(

@@ -23,10 +23,7 @@ pub fn change_lab(title: &str, setup: &Arc<Setup>, deed: fn(Arc<Setup>) -> Deed)
     let mut sheet = Sheet::of(Arc::clone(setup));
     Form::open(title, Vec::new(), 0, move |fields| {
         sheet.refresh(fields);
-        let setup = sheet.build(fields).map_err(|error| match error.help {
-            Some(help) => format!("{}; {help}", error.message),
-            None => error.message,
-        })?;
+        let setup = sheet.build(fields).map_err(super::in_one_line)?;
         let scenario = &setup.scenario;
         let remark = match &scenario.broken_assumptions[..] {
             [] => format!(

@@ -2,27 +2,28 @@
 
 use std::collections::BTreeMap;
 
-use byzlab_engine::lab::{self, Node};
+use byzlab_engine::lab::{self, Lab, Node};
 use byzlab_engine::registry::Registry;
 use byzlab_plugin_api::{Kind, Manifest, Parameter, Shape};
 
 use crate::ui::run::Setup;
 
+/// The text of each field that a lab states.
+pub fn stated_texts(lab: &Lab) -> BTreeMap<String, String> {
+    let Ok(lab::Kind::Record(_, fields)) = lab.to_string().parse().map(|node: Node| node.kind)
+    else {
+        return BTreeMap::new();
+    };
+    let texts = fields
+        .into_iter()
+        .map(|field| (field.name, field.value.to_string()));
+    texts.collect()
+}
+
 /// A text for each path into the lab, including some that only another protocol would show.
 pub fn first_texts(setup: &Setup) -> BTreeMap<String, String> {
     let (registry, manifest) = (&setup.registry, &setup.scenario.protocol.manifest);
-    let mut texts = BTreeMap::new();
-    if let Ok(Node {
-        kind: lab::Kind::Record(_, fields),
-        ..
-    }) = setup.lab.to_string().parse()
-    {
-        texts.extend(
-            fields
-                .into_iter()
-                .map(|field| (field.name, field.value.to_string())),
-        );
-    }
+    let mut texts = stated_texts(&setup.lab);
     // Left blank, the usual network suits a protocol of any shape.
     let usual = if manifest.shape == Shape::Rounds {
         lab::Network::Lockstep

@@ -2,16 +2,19 @@
 
 mod form;
 mod help;
+mod hunt;
 mod lab;
 mod lab_texts;
 mod message;
 mod moves;
 mod prompts;
 
+use byzlab_engine::lab::LabError;
 use ratatui::layout::{Constraint, Rect};
 use ratatui::text::Line;
 
 pub use help::help;
+pub use hunt::{hunt, hunted};
 pub use lab::change_lab;
 pub use message::message;
 pub use moves::{crash, edit, forge, may_misbehave, misbehave};
@@ -132,6 +135,14 @@ impl Dialog {
             }
             Self::Form(form) => form.draw(canvas, screen),
         }
+    }
+}
+
+/// For a form, which has no room for an excerpt.
+fn in_one_line(error: LabError) -> String {
+    match error.help {
+        Some(help) => format!("{}; {help}", error.message),
+        None => error.message,
     }
 }
 

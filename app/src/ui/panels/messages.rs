@@ -115,6 +115,7 @@ pub fn note_sign(note: Note) -> Sign {
         Note::Rejoined => theme::REJOINED,
         Note::Halted => theme::HALTED,
         Note::Moved => theme::MOVED,
+        Note::TimedOut => theme::TIMED_OUT,
         Note::Logged => theme::LOGGED,
     }
 }

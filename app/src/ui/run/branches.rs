@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use byzlab_engine::lab::{Behaviour, Fault, Lab, Move, Origin, Who};
+use byzlab_engine::registry::Registry;
 use byzlab_engine::validate::restate;
 use byzlab_plugin_api::ProcessId;
 
@@ -76,6 +77,18 @@ impl Branches {
         } else {
             self.all[self.index] = branch;
         }
+    }
+
+    /// Has every branch use these protocols, and counts those that cannot.
+    pub fn use_protocols(&mut self, registry: &Arc<Registry>) -> usize {
+        let mut outdated = 0;
+        for branch in &mut self.all {
+            match branch.setup.using(registry) {
+                Ok(setup) => branch.setup = setup,
+                Err(_) => outdated += 1,
+            }
+        }
+        outdated
     }
 
     pub fn switch(&mut self) {

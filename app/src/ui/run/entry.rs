@@ -31,6 +31,7 @@ pub enum Note {
     Rejoined,
     Halted,
     Logged,
+    TimedOut,
     Moved,
 }
 

@@ -30,13 +30,14 @@ pub struct Kind {
 
 impl Kind {
     #[rustfmt::skip]
-    pub const ALL: [Self; 7] = [
+    pub const ALL: [Self; 8] = [
         Self { name: "forged", fits: |what| matches!(what, What::Message(letter) if letter.is_forged()) },
         Self { name: "dropped", fits: |what| matches!(what, What::Message(letter) if letter.is_dropped()) },
         Self { name: "delayed", fits: |what| matches!(what, What::Message(letter) if letter.fate == Fate::ArrivedLate) },
         Self { name: "honest", fits: |what| matches!(what, What::Message(letter) if !letter.is_forged()) },
         Self { name: "decisions", fits: |what| matches!(what, What::Note(_, Note::Decided, _)) },
         Self { name: "accusations", fits: |what| matches!(what, What::Note(_, Note::Accused(_), _)) },
+        Self { name: "timers", fits: |what| matches!(what, What::Note(_, Note::TimedOut, _)) },
         Self { name: "log", fits: |what| matches!(what, What::Note(_, Note::Logged, _)) },
     ];
 }

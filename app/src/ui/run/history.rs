@@ -170,6 +170,12 @@ impl Observer for History {
             EventKind::Log { process, line } => {
                 self.note(event, process, Note::Logged, &format!("logs: {line}"))
             }
+            EventKind::TimedOut { process, tag } => self.note(
+                event,
+                process,
+                Note::TimedOut,
+                &format!("times out (timer {tag})"),
+            ),
             EventKind::Round { round } => self.round = round,
             _ => {}
         }

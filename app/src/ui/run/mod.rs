@@ -16,9 +16,9 @@ mod snapshot;
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
-use std::thread;
 
 use byzlab_engine::lab::Move;
+use byzlab_engine::registry::Registry;
 use byzlab_plugin_api::ProcessId;
 use crossbeam_channel::Sender;
 
@@ -51,9 +51,17 @@ pub enum Command {
     NextBranch,
     /// Runs another lab from its start.
     Load(Arc<Setup>),
+    /// Opens what a hunt found, as a new branch.
+    Adopt(Arc<Setup>),
+    /// Runs again up to the same point, with these protocols and, if one is given, another lab.
+    Reload(Arc<Registry>, Option<Arc<Setup>>),
 }
 
 impl Command {
+    fn replaces_run(&self) -> bool {
+        matches!(self, Self::Load(_) | Self::Adopt(_) | Self::Reload(..))
+    }
+
     pub fn is_about_time(&self) -> bool {
         matches!(
             self,
@@ -92,12 +100,8 @@ impl Worker {
         static STARTED: AtomicU64 = AtomicU64::new(0);
         let id = STARTED.fetch_add(1, Ordering::Relaxed);
         let (commands, inbox) = crossbeam_channel::bounded(MOST_WAITING_COMMANDS);
-        // As much stack as the main thread has, where `byzlab run` calls the same plugins.
-        let thread = thread::Builder::new()
-            .name("run".into())
-            .stack_size(8 << 20);
         let report = move |update| drop(events.send(Event::Run(id, update)));
-        thread
+        super::plugin_thread("run")
             .spawn(move || driver::drive(setup, &inbox, &report))
             .expect("the system can start a thread");
         Self {

@@ -1,5 +1,7 @@
 //! The shape of a run, as far as it is known: its length, its rounds and its landmarks.
 
+use std::collections::BTreeMap;
+
 use byzlab_engine::scenario::Property;
 use byzlab_plugin_api::{ProcessId, Round};
 
@@ -17,7 +19,8 @@ pub struct Outline {
     pub landmarks: Vec<(u64, Happening)>,
     /// The steps that are moves played by hand.
     pub moves: Vec<u64>,
-    pub violated: Vec<Property>,
+    /// The step at which each violated property breaks.
+    pub violated: BTreeMap<Property, u64>,
 }
 
 /// Something to jump to. Where two share a cell of the timeline, the later kind shows.
@@ -39,6 +42,8 @@ pub enum Goal {
     Round(Round),
     Percent(f64),
     Next(Happening),
+    /// Where this property breaks, or the end if it does not.
+    Violation(Property),
     PreviousRound,
     /// The nearest step back at which the current round is sent and none of it has arrived.
     ThisRound,
@@ -84,6 +89,7 @@ impl Outline {
                     let moves = (start + 1..=from).take_while(|step| self.moves.contains(step));
                     moves.last().unwrap_or(start)
                 }),
+            Goal::Violation(property) => self.violated.get(&property).copied(),
             Goal::End => None,
         };
         match (step, goal) {

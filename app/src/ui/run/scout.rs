@@ -150,7 +150,7 @@ impl Scout {
     /// Marks the step at which each newly violated property broke.
     fn judge(&mut self, simulation: &Simulation) {
         for property in simulation.report().violations() {
-            if self.outline.violated.contains(&property) {
+            if self.outline.violated.contains_key(&property) {
                 continue;
             }
             // A violation lasts, so its first step can be found by halving.
@@ -177,7 +177,7 @@ impl Scout {
                 }
             }
             let outline = Arc::make_mut(&mut self.outline);
-            outline.violated.push(property);
+            outline.violated.insert(property, after);
             let position = outline
                 .landmarks
                 .partition_point(|&(step, _)| step <= after);

@@ -5,12 +5,12 @@ use std::sync::Arc;
 use byzlab_engine::lab::{Lab, LabError};
 use byzlab_engine::registry::Registry;
 use byzlab_engine::report::Cost;
-use byzlab_engine::scenario::{Network, Property, Scenario};
+use byzlab_engine::scenario::{Expectation, Network, Property, Scenario};
 use byzlab_engine::simulation::{Limit, Status};
 use byzlab_engine::validate::validate;
 use byzlab_plugin_api::{ProcessId, ProcessSet, Round, View};
 
-use super::{Entry, Filter, Letter, Outline, Proof};
+use super::{Entry, Filter, Goal, Letter, Outline, Proof};
 
 /// A lab that is fit to run.
 pub struct Setup {
@@ -30,6 +30,30 @@ impl Setup {
             lab,
             scenario,
         }))
+    }
+
+    /// The same lab, with these protocols.
+    pub fn using(self: &Arc<Self>, registry: &Arc<Registry>) -> Result<Arc<Self>, LabError> {
+        match Arc::ptr_eq(&self.registry, registry) {
+            true => Ok(Arc::clone(self)),
+            false => Self::of(self.lab.clone(), registry),
+        }
+    }
+
+    /// Where it opens, if not at its start. A search ends the title of the lab that it writes
+    /// with the violation that the lab expects, which no lesson does.
+    pub fn opening(&self) -> Option<Goal> {
+        let is_in_title =
+            |property: Property| self.lab.title.ends_with(&format!(" violates {property}"));
+        self.scenario
+            .expectations
+            .iter()
+            .find_map(|expected| match *expected {
+                Expectation::Violated(property) if is_in_title(property) => {
+                    Some(Goal::Violation(property))
+                }
+                _ => None,
+            })
     }
 
     pub fn is_in_rounds(&self) -> bool {

@@ -2,8 +2,10 @@
 
 mod adversary;
 mod failures;
+mod hunting;
 mod monkey;
 mod panels;
+mod reloading;
 mod time;
 mod views;
 

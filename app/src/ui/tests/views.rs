@@ -172,3 +172,9 @@ fn the_manual_lists_every_key() {
         }
     }
 }
+
+#[test]
+fn timers_show_among_the_messages() {
+    let mut ui = open("duelling-proposers");
+    ui.press("End f ↓ ↓ ↓ timers Enter").shows("times out");
+}

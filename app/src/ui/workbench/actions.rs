@@ -81,6 +81,7 @@ impl Workbench {
             ),
             Action::ChangeLab => dialogs::change_lab("Change the lab", &now.setup, Deed::Replace),
             Action::Compare => dialogs::change_lab("Compare with", &now.setup, Deed::Compare),
+            Action::Hunt => dialogs::hunt(&now.setup),
             Action::Save => dialogs::save(&self.suggested_path()),
             _ => {
                 let index = self

@@ -7,7 +7,8 @@ mod screen;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use byzlab_engine::lab::{Expectation, Lab};
+use byzlab_engine::lab::{Expectation, Lab, LabError};
+use byzlab_engine::registry::Registry;
 use byzlab_plugin_api::ProcessId;
 use crossbeam_channel::Sender;
 
@@ -43,6 +44,8 @@ struct Run {
     query: Query,
     saved_edition: u64,
     saved_as: Option<PathBuf>,
+    /// What was last saved, until the next reload.
+    saved_lab: Option<Lab>,
 }
 
 impl Run {
@@ -54,6 +57,7 @@ impl Run {
             query: Query::default(),
             saved_edition: 0,
             saved_as: None,
+            saved_lab: None,
         }
     }
 
@@ -85,6 +89,16 @@ impl Workbench {
             slots: Vec::new(),
             remark: None,
         }
+    }
+
+    pub fn location(&self) -> &Location {
+        &self.location
+    }
+
+    /// What each run shows.
+    pub fn setups(&self) -> impl Iterator<Item = &Arc<Setup>> {
+        let snapshots = self.runs.iter().flat_map(|run| &run.snapshot);
+        snapshots.map(|snapshot| &snapshot.setup)
     }
 
     pub fn focus(&self) -> Panel {
@@ -164,6 +178,45 @@ impl Workbench {
         self.tell(Command::Load(setup));
     }
 
+    /// Shows what a hunt found, beside the branch that it was started on.
+    pub fn adopt(&mut self, setup: Arc<Setup>) {
+        self.show(Tab::Watch);
+        self.filter(Filter::default());
+        self.tell(Command::Adopt(setup));
+    }
+
+    /// Reruns with these protocols, and with the lab's file as `saved` in place of the first run.
+    /// Says whether anything differs. After an error nothing has changed.
+    pub fn reload(
+        &mut self,
+        mut saved: Option<Arc<Setup>>,
+        registry: &Arc<Registry>,
+    ) -> Result<bool, LabError> {
+        // The UI may itself have written the file.
+        saved.take_if(|saved| {
+            self.runs
+                .iter()
+                .any(|run| run.saved_lab.as_ref() == Some(&saved.lab))
+        });
+        let mut commands = Vec::new();
+        for run in &self.runs {
+            let (lab, shown) = (saved.take(), run.snapshot.as_ref().map(|now| &now.setup));
+            let is_current = match (&lab, shown) {
+                (None, Some(shown)) => Arc::ptr_eq(shown, &shown.using(registry)?),
+                _ => false,
+            };
+            commands.push((!is_current).then(|| Command::Reload(Arc::clone(registry), lab)));
+        }
+        let has_changed = commands.iter().any(Option::is_some);
+        for (run, command) in self.runs.iter_mut().zip(commands) {
+            run.saved_lab = None;
+            command
+                .into_iter()
+                .for_each(|command| run.worker.tell(command));
+        }
+        Ok(has_changed)
+    }
+
     pub fn compare(&mut self, setup: Arc<Setup>, events: &Sender<Event>) {
         let other = 1 - self.focus.run;
         match self.runs.get_mut(other) {
@@ -213,7 +266,9 @@ impl Workbench {
         let Some(snapshot) = &run.snapshot else {
             return Ok(());
         };
-        files::write(&path, existing, &lab_to_save(snapshot).to_string())?;
+        let lab = lab_to_save(snapshot);
+        files::write(&path, existing, &lab.to_string())?;
+        run.saved_lab = Some(lab);
         let remark = format!("Saved. Replay it with: byzlab run {}", path.display());
         (run.saved_edition, run.saved_as) = (snapshot.edition, Some(path));
         self.remark = Some(remark);
@@ -228,7 +283,7 @@ fn lab_to_save(snapshot: &Snapshot) -> Lab {
         lab.expect = snapshot
             .outline
             .violated
-            .iter()
+            .keys()
             .map(|property| Expectation::Violated(property.into()))
             .collect();
     }

@@ -4,6 +4,7 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use byzlab_engine::lab::{Lab, Move};
+use byzlab_engine::registry::Registry;
 use byzlab_plugin_api::ProcessId;
 
 use super::Driver;
@@ -17,9 +18,9 @@ impl Driver<'_> {
     pub(super) fn take(&mut self, command: Command) {
         self.commands_taken += 1;
         let is_dragging_on = self.goal.is_some() && self.goal_set_at.elapsed() > PATIENCE;
-        if is_dragging_on && (command.is_about_time() || matches!(command, Command::Load(_))) {
+        if is_dragging_on && (command.is_about_time() || command.replaces_run()) {
             self.queue
-                .retain(|waiting| matches!(waiting, Command::Ask(_)));
+                .retain(|waiting| matches!(waiting, Command::Ask(_)) || waiting.replaces_run());
             (self.goal, self.target, self.is_stale) = (None, self.outline().length, true);
             if matches!(command, Command::Playing(_)) {
                 return;
@@ -92,7 +93,35 @@ impl Driver<'_> {
                 self.start_over();
             }
             Command::Load(setup) => self.go_on(setup, 0, !self.setup().lab.moves.is_empty()),
+            Command::Adopt(setup) => {
+                let opening = setup.opening().unwrap_or(Goal::End);
+                self.go_on(setup, 0, true);
+                self.seek(opening);
+            }
+            Command::Reload(registry, lab) => self.reload(&registry, lab),
         }
+    }
+
+    fn reload(&mut self, registry: &Arc<Registry>, lab: Option<Arc<Setup>>) {
+        let (outline, was_playing) = (self.outline(), self.clock.is_playing());
+        let was_at_end = outline.ending.is_some() && self.target == outline.length;
+        let is_played = self.branches.edition() > 0 && !self.setup().lab.moves.is_empty();
+        let (keeps_old, has_new_lab) = (is_played && lab.is_some(), lab.is_some());
+        if let Some(setup) = lab {
+            self.branches.go_on(setup, self.target, keeps_old);
+        }
+        let outdated = self.branches.use_protocols(registry);
+        self.start_over();
+        if was_at_end {
+            self.seek(Goal::End);
+        }
+        self.clock.set_playing(was_playing);
+        self.remark(match (outdated, keeps_old, has_new_lab) {
+            (1.., ..) => "Reloaded. A branch that no longer fits keeps the old library.",
+            (_, true, _) => "Reloaded the lab. Your moves are on another branch: press b.",
+            (_, _, true) => "Reloaded the lab.",
+            _ => "Reloaded the library.",
+        });
     }
 
     pub(super) fn remark(&self, remark: &str) {

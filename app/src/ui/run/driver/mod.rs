@@ -59,12 +59,12 @@ impl<'a> Driver<'a> {
     fn new(setup: Arc<Setup>, report: &'a dyn Fn(Update)) -> Self {
         Self {
             report,
+            goal: setup.opening(),
             branches: Branches::new(setup),
             player: None,
             failure: None,
             queue: VecDeque::new(),
             commands_taken: 0,
-            goal: None,
             goal_set_at: Instant::now(),
             target: 0,
             clock: Clock::default(),
@@ -153,7 +153,13 @@ impl<'a> Driver<'a> {
             Some(Found::Nowhere(remark)) => self.remark(remark),
             None => {}
         }
-        self.goal = None;
+        if let Some(Goal::Violation(property)) = self.goal.take()
+            && self.outline().violated.contains_key(&property)
+        {
+            self.remark(&format!(
+                "{property} is violated here. 5 tells how, and r restarts."
+            ));
+        }
     }
 
     /// Does a few milliseconds of whatever is most pressing.

@@ -1,9 +1,12 @@
 //! The whole UI's state, and what events do to it.
 
+mod reloading;
+
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use byzlab_engine::lab::{LabError, Setting};
+use byzlab_engine::hunt::Hunt;
+use byzlab_engine::lab::{Lab, LabError, Setting, Source};
 use byzlab_engine::registry::Registry;
 use crossbeam_channel::Sender;
 use crossterm::event::{Event as Input, KeyEvent, MouseButton, MouseEvent, MouseEventKind};
@@ -12,13 +15,15 @@ use ratatui::layout::{Constraint, Layout, Position, Rect};
 
 use super::course::Course;
 use super::dialogs::{self, Dialog};
+use super::hunting::Hunting;
 use super::keys::{Action, Mode};
 use super::run::{Command, Filter, Setup};
 use super::widgets::{Canvas, Hit};
 use super::workbench::Workbench;
-use super::{Event, key_line};
+use super::{Event, banner, key_line};
 use crate::files::Existing;
 use crate::locate::Location;
+use reloading::Reloading;
 
 /// What an action comes to, once any form is filled in and any question answered.
 pub enum Deed {
@@ -35,6 +40,8 @@ pub enum Deed {
     Replace(Arc<Setup>),
     /// Runs this beside the active run.
     Compare(Arc<Setup>),
+    /// Starts this hunt, of so many runs at most.
+    Hunt(Box<Hunt>, u64),
     Save(PathBuf, Existing),
 }
 
@@ -47,6 +54,10 @@ impl From<Dialog> for Deed {
 pub struct App {
     events: Sender<Event>,
     registry: Arc<Registry>,
+    /// Why libraries were left out of `registry`.
+    warnings: Vec<String>,
+    reloading: Reloading,
+    hunting: Option<Hunting>,
     settings: Vec<Setting>,
     course: Course,
     workbench: Option<Workbench>,
@@ -61,6 +72,9 @@ impl App {
         Self {
             events,
             registry,
+            warnings: Vec::new(),
+            reloading: Reloading::default(),
+            hunting: None,
             settings: settings.to_vec(),
             course: Course::new(),
             workbench: None,
@@ -70,8 +84,7 @@ impl App {
         }
     }
 
-    /// Reads a lab afresh and checks it. To reload a lab or, with a new registry, its plugins,
-    /// perform [`Deed::Replace`] with the result.
+    /// Reads a lab afresh and checks it.
     pub fn prepare(&self, location: &Location) -> Result<Arc<Setup>, LabError> {
         Setup::of(location.read(&self.settings)?, &self.registry)
     }
@@ -81,10 +94,11 @@ impl App {
         self.workbench = Some(Workbench::new(location, setup, &self.events));
     }
 
-    pub fn warn(&mut self, warnings: &[String]) {
+    pub fn warn(&mut self, warnings: Vec<String>) {
         if !warnings.is_empty() {
             self.dialog = Some(Dialog::notice("Warning", &warnings.join("\n")));
         }
+        self.warnings = warnings;
     }
 
     pub fn is_done(&self) -> bool {
@@ -93,7 +107,16 @@ impl App {
 
     /// Whether every worker has caught up with what was asked of it.
     pub fn is_settled(&self) -> bool {
-        self.workbench.as_ref().is_none_or(Workbench::is_settled)
+        let is_hunting = self
+            .hunting
+            .as_ref()
+            .is_some_and(|hunting| hunting.report.is_none());
+        !is_hunting && self.workbench.as_ref().is_none_or(Workbench::is_settled)
+    }
+
+    /// Whether a form or a question is open, which nothing in the background may close.
+    fn is_asking(&self) -> bool {
+        matches!(self.mode(), Mode::Form | Mode::Question)
     }
 
     pub fn handle(&mut self, event: Event) {
@@ -112,9 +135,49 @@ impl App {
                 .workbench
                 .as_mut()
                 .and_then(|workbench| workbench.receive(id, update)),
+            Event::Hunt(id, news) => {
+                if let Some(hunting) = &mut self.hunting {
+                    hunting.receive(id, news);
+                }
+                None
+            }
+            Event::Changed(change) => {
+                self.note_change(change);
+                None
+            }
         };
         if let Some(deed) = deed {
             self.perform(deed);
+        }
+        self.reload_if_due();
+        self.conclude_hunt();
+    }
+
+    /// Once a hunt is over, tells its story and opens the run that it found.
+    fn conclude_hunt(&mut self) {
+        let is_free = !self.is_asking();
+        let over = self
+            .hunting
+            .take_if(|hunting| is_free && hunting.report.is_some());
+        let Some(report) = over.and_then(|mut hunting| hunting.report.take()) else {
+            return;
+        };
+        self.dialog = Some(dialogs::hunted(&report));
+        if let (Some(finding), Some(workbench)) = (&report.finding, &mut self.workbench) {
+            let lab = Lab::read(&Source::new(&report.lab, &finding.lab), &[]);
+            // The run may not have taken to the latest libraries.
+            let registry = workbench
+                .snapshot()
+                .map_or(&self.registry, |now| &now.setup.registry);
+            match lab.and_then(|lab| Setup::of(lab, registry)) {
+                Ok(setup) => workbench.adopt(setup),
+                Err(error) => {
+                    self.dialog = Some(Dialog::notice(
+                        "What the hunt found cannot run",
+                        &error.to_string(),
+                    ))
+                }
+            }
         }
     }
 
@@ -150,6 +213,14 @@ impl App {
             }
             (Action::Quit, ..) => Some(Deed::Quit),
             (_, Some(dialog), _) => dialog.act(action),
+            (Action::Back, None, _) if self.reloading.error().is_some() => {
+                self.reloading.dismiss();
+                None
+            }
+            (Action::Hunt | Action::Back, None, _) if self.hunting.is_some() => {
+                self.hunting.iter().for_each(Hunting::cancel);
+                None
+            }
             (Action::Help, None, _) => Some(dialogs::help(self.mode()).into()),
             (_, None, Some(workbench)) => workbench.act(action),
             (_, None, None) => self.course.act(action),
@@ -196,7 +267,10 @@ impl App {
         match (deed, &mut self.workbench) {
             (Deed::Show(dialog), _) => self.dialog = Some(*dialog),
             (Deed::Quit, _) => self.is_done = true,
-            (Deed::Leave, _) => self.workbench = None,
+            (Deed::Leave, _) => {
+                (self.workbench, self.hunting) = (None, None);
+                self.reloading.forget_lab();
+            }
             (Deed::Open(location), _) => match self.prepare(&location) {
                 Ok(setup) => self.open(location, setup),
                 Err(error) => {
@@ -208,6 +282,15 @@ impl App {
             (Deed::Filter(filter), Some(workbench)) => workbench.filter(filter),
             (Deed::Replace(setup), Some(workbench)) => workbench.replace(setup),
             (Deed::Compare(setup), Some(workbench)) => workbench.compare(setup, &self.events),
+            (Deed::Hunt(hunt, runs), Some(_)) => {
+                match Hunting::start(*hunt, runs, self.events.clone()) {
+                    Ok(hunting) => self.hunting = Some(hunting),
+                    Err(error) => {
+                        self.dialog =
+                            Some(Dialog::notice("The hunt cannot start", &error.to_string()))
+                    }
+                }
+            }
             (Deed::Save(path, existing), Some(workbench)) => {
                 if let Err(failure) = workbench.save(path, existing) {
                     self.dialog = Some(Dialog::notice("Not saved", &failure.to_string()));
@@ -219,8 +302,19 @@ impl App {
     /// Draws a frame, and returns where typing goes.
     pub fn draw(&mut self, buffer: &mut Buffer) -> Option<Position> {
         let mut canvas = Canvas::new(buffer);
-        let [body, keys] =
-            Layout::vertical([Constraint::Fill(1), Constraint::Length(1)]).areas(canvas.area());
+        let [whole, progress, keys] = Layout::vertical([
+            Constraint::Fill(1),
+            Constraint::Length(self.hunting.is_some().into()),
+            Constraint::Length(1),
+        ])
+        .areas(canvas.area());
+        if let Some(hunting) = &self.hunting {
+            hunting.draw(&mut canvas, progress);
+        }
+        let body = match self.reloading.error() {
+            Some(error) => banner::draw(&mut canvas, whole, error),
+            None => whole,
+        };
         match &mut self.workbench {
             Some(workbench) => workbench.draw(&mut canvas, body, self.dialog.is_none()),
             None => self
@@ -229,7 +323,7 @@ impl App {
         }
         if let Some(dialog) = &mut self.dialog {
             canvas.hits.clear();
-            dialog.draw(&mut canvas, body);
+            dialog.draw(&mut canvas, whole);
         }
         let workbench = self.workbench.as_ref().filter(|_| self.dialog.is_none());
         let remark = workbench.and_then(Workbench::remark);
