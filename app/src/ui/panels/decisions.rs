@@ -40,7 +40,7 @@ pub fn draw(pane: &mut Pane<'_, '_>, snapshot: &Snapshot) {
                 theme::DECIDED.style,
             ),
             Span::styled(
-                format!("{sender} in round {}", decision.last_round),
+                format!("{sender} by round {}", decision.last_round),
                 theme::MUTED,
             ),
         ]));

@@ -34,7 +34,7 @@ pub fn draw(pane: &mut Pane<'_, '_>, snapshot: &Snapshot) {
     ));
 
     let explanation = match rows.get(pane.view.cursor(pane.panel).index(rows.len())) {
-        Some(Row::Injected(faults, None)) => Line::styled(meaning(&faults[0].does), theme::MUTED),
+        Some(Row::Injected(faults, None)) => Line::styled(explain(&faults[0].does), theme::MUTED),
         Some(
             Row::Injected(_, Some(charge)) | Row::Accused(charge) | Row::WronglyAccused(charge),
         ) => Line::from(vec![
@@ -137,6 +137,23 @@ fn line(row: &Row<'_>) -> Line<'static> {
     }
 }
 
+/// A script is too long for its row, and is all that there is to say of its process.
+fn explain(behaviour: &Behaviour) -> String {
+    const MOST_RULES: usize = 12;
+    match lab::Behaviour::from(behaviour) {
+        lab::Behaviour::Script(rules) if !rules.is_empty() => {
+            let mut shown: Vec<String> = rules
+                .iter()
+                .take(MOST_RULES)
+                .map(ToString::to_string)
+                .collect();
+            shown.extend((rules.len() > MOST_RULES).then(|| "…".to_owned()));
+            format!("{} {}", meaning(behaviour), shown.join(", "))
+        }
+        _ => meaning(behaviour).to_owned(),
+    }
+}
+
 fn meaning(behaviour: &Behaviour) -> &'static str {
     match behaviour {
         Behaviour::Silent => "It never sends anything.",
@@ -156,6 +173,6 @@ fn meaning(behaviour: &Behaviour) -> &'static str {
         Behaviour::Script(rules) if rules.is_empty() => {
             "It is honest until you lie for it: press 4."
         }
-        Behaviour::Script(_) => "It is honest, but for the rules of its script.",
+        Behaviour::Script(_) => "It is honest, but for:",
     }
 }

@@ -21,6 +21,7 @@ pub fn draw(pane: &mut Pane<'_, '_>, snapshot: &Snapshot) {
     });
     if moment.entries.is_empty() {
         return pane.placeholder(match moment.filter.is_empty() {
+            true if !snapshot.setup.lab.about.is_empty() => "Nothing has arrived yet. Press 5 to read the lesson, Space to play, or → for one step.",
             true => "Nothing has arrived yet. Press Space to play, or → for one step.",
             false => "Nothing so far fits the filter. Esc shows everything again.",
         });

@@ -19,8 +19,12 @@ pub fn draw(pane: &mut Pane<'_, '_>, snapshot: &Snapshot) {
     let Some((process, views)) = &snapshot.moment.inspected else {
         return;
     };
+    let whose = match snapshot.setup.faulty.contains(*process) {
+        true => format!("{process}'s honest self"),
+        false => process.to_string(),
+    };
     pane.note(Span::styled(
-        format!("{process} at step {}", text::count(snapshot.moment.step)),
+        format!("{whose} at step {}", text::count(snapshot.moment.step)),
         theme::MUTED,
     ));
     let rows = match views {
@@ -53,7 +57,7 @@ pub fn draw(pane: &mut Pane<'_, '_>, snapshot: &Snapshot) {
 }
 
 /// Folds or unfolds the selected node. Any other row is given in full, since it may have been cut.
-pub fn open(view: &mut Viewpoint, snapshot: &Snapshot) -> Option<Line<'static>> {
+pub fn open(view: &mut Viewpoint, snapshot: &Snapshot) -> Option<Vec<Line<'static>>> {
     let (_, Ok(views)) = snapshot.moment.inspected.as_ref()? else {
         return None;
     };
@@ -65,8 +69,16 @@ pub fn open(view: &mut Viewpoint, snapshot: &Snapshot) -> Option<Line<'static>> 
             }
             None
         }
-        Row::Node { node, .. } => Some(format!("{} {}", node.label, node.value).into()),
-        Row::Cells { cells, .. } => Some(cells.join(" · ").into()),
+        Row::Node { node, .. } => Some(vec![format!("{} {}", node.label, node.value).into()]),
+        Row::Cells { cells, columns, .. } => {
+            let named = |(column, cell): (&String, &String)| {
+                Line::from(vec![
+                    Span::styled(format!("{column}: "), theme::ACCENT),
+                    cell.clone().into(),
+                ])
+            };
+            Some(columns.iter().zip(*cells).map(named).collect())
+        }
         Row::Heading(_) => None,
     }
 }
@@ -81,6 +93,7 @@ enum Row<'a> {
     },
     Cells {
         cells: &'a [String],
+        columns: &'a [String],
         widths: Vec<usize>,
         mark: Option<Mark>,
         is_header: bool,
@@ -123,6 +136,7 @@ fn push_table<'a>(table: &'a Table, rows: &mut Vec<Row<'a>>) {
     rows.push(Row::Heading(&table.title));
     rows.push(Row::Cells {
         cells: &table.columns,
+        columns: &table.columns,
         widths: widths.clone(),
         mark: None,
         is_header: true,
@@ -130,6 +144,7 @@ fn push_table<'a>(table: &'a Table, rows: &mut Vec<Row<'a>>) {
     for row in &table.rows {
         rows.push(Row::Cells {
             cells: &row.cells,
+            columns: &table.columns,
             widths: widths.clone(),
             mark: row.mark,
             is_header: false,

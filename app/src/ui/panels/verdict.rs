@@ -65,14 +65,17 @@ pub fn draw(pane: &mut Pane<'_, '_>, snapshot: &Snapshot) {
 }
 
 fn headline(moment: &Moment) -> Span<'static> {
-    let violated = moment
-        .verdicts
-        .iter()
-        .any(|verdict| verdict.standing == Standing::Violated);
+    let any = |standing| {
+        moment
+            .verdicts
+            .iter()
+            .any(|verdict| verdict.standing == standing)
+    };
     let (words, style) = match moment.ending {
         Some(Ending::Failed(_)) => ("the run failed", theme::BAD),
-        _ if violated => ("VIOLATED", theme::BAD),
+        _ if any(Standing::Violated) => ("VIOLATED", theme::BAD),
         Some(Ending::Limit(_)) => ("stopped at a limit", theme::WARNING),
+        Some(Ending::Finished) if any(Standing::Unknown) => ("no violation seen", theme::WARNING),
         Some(Ending::Finished) => ("every property holds", theme::HOLDS.style),
         None => return Span::styled("no violation so far", theme::MUTED),
     };

@@ -133,10 +133,10 @@ impl Plot {
                 let powers = (0..=decades).rev().step_by(decades.div_ceil(gaps).max(1));
                 powers
                     .map(|up| {
-                        (
-                            up as f64 / decades as f64,
-                            text::real(10_f64.powf(low + up as f64), 1),
-                        )
+                        // Zero is drawn on the bottom edge, too.
+                        let sign = if up == 0 { "≤" } else { "" };
+                        let value = text::real(10_f64.powf(low + up as f64), 1);
+                        (up as f64 / decades as f64, format!("{sign}{value}"))
                     })
                     .collect()
             }
@@ -215,7 +215,7 @@ fn axes(
 ) -> Rect {
     let gutter = labels
         .iter()
-        .map(|(_, label)| label.len())
+        .map(|(_, label)| label.chars().count())
         .max()
         .unwrap_or(0);
     let height = usize::from(area.height).saturating_sub(1);

@@ -115,7 +115,7 @@ impl Workbench {
         let (now, panel) = (self.snapshot()?.clone(), self.focus.panel);
         let view = &mut self.active().view;
         let dialog = match panel {
-            Panel::State => Dialog::reader("State", vec![state::open(view, &now)?]),
+            Panel::State => Dialog::reader("State", state::open(view, &now)?),
             Panel::InFlight => {
                 let letter = now
                     .moment
