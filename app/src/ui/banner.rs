@@ -7,14 +7,13 @@ use super::keys::Action;
 use super::widgets::{Canvas, Hit};
 use super::{text, theme};
 
-/// Draws `error` at the foot of `area`, in at most half of it, and returns the rest.
+/// Draws `error` at the foot of `area`, in at most a quarter of it, and returns the rest.
 pub fn draw(canvas: &mut Canvas<'_>, area: Rect, error: &str) -> Rect {
     let width = usize::from(area.width).saturating_sub(4);
-    let rows: Vec<Line<'_>> = text::lines(&error.replace('\t', "    "))
-        .filter(|line| line.width() > 0)
+    let rows: Vec<Line<'_>> = text::lines(error)
         .flat_map(|line| text::wrap(&line, width))
         .collect();
-    let height = (rows.len() + 2).min(usize::from(area.height / 2)) as u16;
+    let height = (rows.len() + 2).min(usize::from(area.height.div_ceil(4))) as u16;
     let rest = Rect {
         height: area.height - height,
         ..area
@@ -30,6 +29,13 @@ pub fn draw(canvas: &mut Canvas<'_>, area: Rect, error: &str) -> Rect {
     canvas.put(frame, 1, 0, &title, theme::BAD);
     for (row, line) in rows.iter().enumerate() {
         canvas.line(inside, row, line);
+    }
+    if rows.len() > inside.height.into() {
+        canvas.right(
+            inside,
+            usize::from(inside.height).saturating_sub(1),
+            &"…".into(),
+        );
     }
     canvas.hit(frame, Hit::Action(Action::Back));
     rest

@@ -78,7 +78,7 @@ impl App {
     pub(super) fn reload_if_due(&mut self) {
         if self.reloading.is_due && !self.is_asking() {
             self.reloading.is_due = false;
-            self.reloading.lab_error = self.reload().err().map(|failure| failure.render(false));
+            self.reloading.lab_error = self.reload().err().map(|failure| failure.to_string());
         }
     }
 

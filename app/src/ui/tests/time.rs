@@ -18,12 +18,15 @@ fn stepping_back_shows_what_stepping_on_showed() {
 #[test]
 fn a_point_in_a_long_run_looks_the_same_however_it_is_reached() {
     let lab = "Lab(protocol: Bracha(senders: All), n: 31, faults: [(does: Mutate(0.1))])";
-    let direct = open(lab)
-        .press("g 45000 Enter")
-        .shows("latest 20,000")
-        .text();
-    assert_eq!(open(lab).press("End g 45001 Enter ←").text(), direct);
-    assert_eq!(open(lab).press("g 20 Enter g 44999 Enter →").text(), direct);
+    // The timeline also shows how far the worker has had time to look ahead.
+    let panels_after = |keys: &str| {
+        let mut ui = open(lab);
+        assert_eq!(ui.press(keys).shows("latest 20,000").step(), 45_000);
+        ui.text().lines().take(22).collect::<Vec<_>>().join("\n")
+    };
+    let direct = panels_after("g 45000 Enter");
+    assert_eq!(panels_after("End g 45001 Enter ←"), direct);
+    assert_eq!(panels_after("g 20 Enter g 44999 Enter →"), direct);
 }
 
 #[test]
