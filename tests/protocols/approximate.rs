@@ -234,3 +234,13 @@ fn messages_read_back_from_their_text() {
         assert!(instance.parse("Estimate(value: NaN)").is_err());
     }
 }
+
+#[test]
+fn halting_together_takes_on_the_bound_of_its_agreement() {
+    let report = json("Lab(protocol: ApproxSync(halt: Together, agreement: Esfm), t: 1)");
+    assert_eq!(report["n"], 5);
+    assert!(
+        report["within_model"] == true && report["ok"] == true,
+        "{report}"
+    );
+}

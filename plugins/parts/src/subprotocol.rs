@@ -44,15 +44,9 @@ impl Subprotocol {
         Ok(Self { instance, rounds })
     }
 
-    /// Corrects a caller's manifest for what it inherits by calling `recipe` among 3t + 1.
-    pub fn inherit(caller: &mut Manifest, recipe: &Recipe) {
-        let called = recipe.manifest();
-        if called.resilience > 3 {
-            caller.caveats.push(format!(
-                "{} needs n > {}t, and may be called among only 3t + 1 processes",
-                called.name, called.resilience
-            ));
-        }
+    /// Corrects a caller's manifest for what it inherits from `called`. The bound on n is left to
+    /// the caller, who knows among how many it calls.
+    pub fn inherit(caller: &mut Manifest, called: Manifest) {
         caller.model = called.model;
         caller.uses_coins |= called.uses_coins;
         caller.caveats.extend(called.caveats);

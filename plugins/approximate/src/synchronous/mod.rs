@@ -66,7 +66,9 @@ impl Protocol for ApproxSync {
         // Those who have decided keep answering, for whoever rejoins later.
         manifest.runs_forever = manifest.recovers;
         if arguments.word("halt") == Some("Together") {
-            Subprotocol::inherit(manifest, arguments.protocol("agreement"));
+            let agreement = arguments.protocol("agreement").manifest();
+            manifest.resilience = manifest.resilience.max(agreement.resilience);
+            Subprotocol::inherit(manifest, agreement);
         }
     }
 

@@ -69,7 +69,14 @@ impl Protocol for Committee {
     }
 
     fn adjust(manifest: &mut Manifest, arguments: &Arguments) {
-        Subprotocol::inherit(manifest, arguments.protocol("base"));
+        let base = arguments.protocol("base").manifest();
+        if base.resilience > 3 {
+            manifest.caveats.push(format!(
+                "{} needs n > {}t, and may be called among only 3t + 1 processes",
+                base.name, base.resilience
+            ));
+        }
+        Subprotocol::inherit(manifest, base);
     }
 
     fn new(setup: &Setup) -> Result<Self, Refusal> {
