@@ -2,7 +2,7 @@
 
 use byzlab_plugin_api::host::{Captured, Incoming, Instance, Process, Recipe};
 use byzlab_plugin_api::prelude::*;
-use byzlab_plugin_api::refinement::{Inquiry, Testimony};
+use byzlab_plugin_api::refinement::{Fact, Inquiry, Testimony};
 use byzlab_tests::{Bench, Trial, json};
 
 use crate::cloture::filibuster;
@@ -53,8 +53,33 @@ fn it_is_skipped_where_eig_is_too_large_and_says_so() {
 }
 
 #[test]
+fn the_debate_that_votes_for_cloture_is_replayed_as_deep_as_fits() {
+    let refinement = &json(&filibuster("Cloture(threshold: Tight)", &[3, 3, 3, 3]))["refinement"];
+    assert_eq!(refinement["outcome"], "skipped");
+    assert_eq!(refinement["replays"], 1);
+    let detail = refinement["detail"].as_str().unwrap();
+    assert!(detail.ends_with("in debate 4 (to depth 3)"), "{detail}");
+}
+
+#[test]
+fn later_debates_are_judged_where_the_first_is_too_large() {
+    let bench = Bench::with([Plugin::new("wrong").rounds::<Wrong>()]);
+    let refinement = |protocol: &str| {
+        let lab = format!("Lab(protocol: {protocol}, t: 5, inputs: All(1))");
+        bench.json(&lab)["refinement"].clone()
+    };
+    let honest = refinement("Cloture");
+    assert_eq!(honest["outcome"], "skipped");
+    assert_eq!(honest["replays"], 4, "{honest}");
+    let perjured = refinement("Wrong(source: Cloture, flaw: Perjury)");
+    assert_eq!(perjured["outcome"], "violated");
+    let detail = perjured["detail"].as_str().unwrap();
+    assert!(detail.starts_with("in debate 2,"), "{detail}");
+}
+
+#[test]
 fn stopping_one_child_too_early_is_no_run_of_eig() {
-    let bench = Bench::with([Plugin::new("wrong").rounds::<Hasty>()]);
+    let bench = Bench::with([Plugin::new("wrong").rounds::<Wrong>()]);
     for (source, place) in [("Esfm", ""), ("Cloture", "debate 0")] {
         let lab = |protocol: &str| {
             format!(
@@ -65,7 +90,7 @@ fn stopping_one_child_too_early_is_no_run_of_eig() {
             bench.json(&lab(source))["properties"]["refinement"],
             "holds"
         );
-        let report = bench.json(&lab(&format!("Hasty(source: {source})")));
+        let report = bench.json(&lab(&format!("Wrong(source: {source}, flaw: Haste)")));
         assert_eq!(report["properties"]["refinement"], "violated", "{report}");
         assert_eq!(report["refinement"]["process"], 0);
         assert!(
@@ -78,47 +103,60 @@ fn stopping_one_child_too_early_is_no_run_of_eig() {
     }
 }
 
-/// Wrong on purpose: its source is told of one fault more, so it stops on m−t−1 equal children.
-struct Hasty(Instance);
+/// Wrong on purpose. With `Haste` its source is told of one fault more, so it stops on m−t−1 equal
+/// children. With `Perjury` it testifies to the other result of each debate.
+struct Wrong {
+    source: Instance,
+    perjures: bool,
+}
 
-impl Protocol for Hasty {
+impl Protocol for Wrong {
     fn manifest() -> Manifest {
-        Manifest::new("Hasty", Problem::Consensus, FaultModel::Byzantine, 4)
+        Manifest::new("Wrong", Problem::Consensus, FaultModel::Byzantine, 4)
             .binary()
             .parameter(Parameter::protocol("source", Shape::Rounds, "Esfm", ""))
+            .parameter(Parameter::choice("flaw", &["Haste", "Perjury"], ""))
     }
 
     fn new(setup: &Setup) -> Result<Self, Refusal> {
+        let perjures = setup.arguments.word("flaw") == Some("Perjury");
         let system = System {
-            t: setup.system.t + 1,
+            t: setup.system.t + usize::from(!perjures),
             ..setup.system
         };
         setup
             .arguments
             .protocol("source")
             .configure(system, setup.memory_limit)
-            .map(Self)
+            .map(|source| Self { source, perjures })
     }
 }
 
-impl StateMachine for Hasty {
+impl StateMachine for Wrong {
     type Process = Process;
     type Message = Payload;
 
     fn spawn(&self, me: ProcessId, input: f64) -> Process {
-        self.0.spawn(me, input)
+        self.source.spawn(me, input)
     }
 
     fn refines(&self) -> Option<Recipe> {
-        self.0.refines()
+        self.source.refines()
     }
 
     fn testify(&self, process: &Process, inquiry: &Inquiry) -> Testimony {
-        process.testify(inquiry)
+        let mut testimony = process.testify(inquiry);
+        let facts = testimony.replays.iter_mut().flat_map(|it| &mut it.facts);
+        for fact in facts.filter(|_| self.perjures) {
+            if let Fact::Result { value } = fact {
+                *value = 1.0 - *value;
+            }
+        }
+        testimony
     }
 }
 
-impl Rounds for Hasty {
+impl Rounds for Wrong {
     fn send(&self, process: &mut Process, round: Round, context: &mut Context<'_, Self>) {
         let step = context.capture(|effects| process.send(round, effects));
         pass_on(&step, context);
@@ -141,7 +179,7 @@ impl Rounds for Hasty {
     }
 }
 
-fn pass_on(step: &Captured, context: &mut Context<'_, Hasty>) {
+fn pass_on(step: &Captured, context: &mut Context<'_, Wrong>) {
     for sent in &step.sends {
         context.multicast(sent.to.clone(), &sent.message);
     }

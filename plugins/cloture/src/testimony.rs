@@ -22,35 +22,58 @@ pub(crate) fn eig() -> Recipe {
 
 /// The account of a process whose one tree is the whole run.
 pub(crate) fn of_lone_tree(me: ProcessId, tree: &Tree, inquiry: &Inquiry) -> Testimony {
-    let replay = |_| Replay::whole(Model::Lockstep);
-    testify(me, std::slice::from_ref(tree), inquiry, replay)
+    let testimony = too_large(tree, inquiry).unwrap_or_else(|| {
+        let whole = Replay::whole(Model::Lockstep);
+        Testimony::default().replay(fill(whole, me, tree, tree.height(), inquiry))
+    });
+    with_calls(testimony, std::slice::from_ref(tree))
 }
 
 /// The account of a process with a tree for each debate.
+///
+/// No debate with a vote for cloture fits in full: the vote comes early, and only at large n. So
+/// such a debate is replayed for as many rounds as do fit. That is sound for a root that resolved
+/// within them, since a node that stops early has the same result in an Eig of any greater height.
 pub(crate) fn of_debates(me: ProcessId, debates: &[Tree], inquiry: &Inquiry) -> Testimony {
-    let replay = |debate: usize| {
-        let t = debates[debate].height() - 1;
-        Replay::part(format!("debate {debate}"), t, Model::Lockstep)
-    };
-    testify(me, debates, inquiry, replay)
+    let system = debates[0].system();
+    let fits = |&rounds: &usize| eig_bits(system, rounds) <= inquiry.most_bits;
+    let most_rounds = (1..=system.t + 1).take_while(fits).count();
+    let mut testimony = too_large(&debates[0], inquiry).unwrap_or_default();
+    for (debate, tree) in debates.iter().enumerate() {
+        let rounds = tree.height().min(most_rounds);
+        let name = if rounds == tree.height() {
+            format!("debate {debate}")
+        } else if debate > 0 && rounds > 0 && may_hold_a_vote(tree, inquiry) {
+            format!("debate {debate} (to depth {rounds})")
+        } else {
+            continue;
+        };
+        let part = Replay::part(name, rounds - 1, Model::Lockstep);
+        testimony = testimony.replay(fill(part, me, tree, rounds, inquiry));
+    }
+    with_calls(testimony, debates)
 }
 
-fn testify(
-    me: ProcessId,
-    trees: &[Tree],
-    inquiry: &Inquiry,
-    empty_replay: impl Fn(usize) -> Replay,
-) -> Testimony {
-    let bits = size::full_bits(trees[0].system());
-    let testimony = if bits > inquiry.most_bits {
-        Testimony::skipped(format!(
-            "full Eig would send {bits:.1e} bits, too many to replay"
-        ))
-    } else {
-        let replays = trees.iter().enumerate();
-        let replays = replays.map(|(debate, tree)| fill(empty_replay(debate), me, tree, inquiry));
-        replays.fold(Testimony::default(), Testimony::replay)
+fn eig_bits(System { n, .. }: System, rounds: usize) -> f64 {
+    size::full_bits(System { n, t: rounds - 1 })
+}
+
+/// The excuse for a tree whose Eig cannot be replayed.
+fn too_large(tree: &Tree, inquiry: &Inquiry) -> Option<Testimony> {
+    let bits = eig_bits(tree.system(), tree.height());
+    let reason = || format!("full Eig would send {bits:.1e} bits, too many to replay");
+    (bits > inquiry.most_bits).then(|| Testimony::skipped(reason()))
+}
+
+/// Whether a correct process voted 0 in this debate, or this one halted before it heard the votes.
+fn may_hold_a_vote(tree: &Tree, inquiry: &Inquiry) -> bool {
+    let voted = |voter: ProcessId| {
+        !inquiry.faulty.contains(voter) && tree.value(Place::ROOT, voter) == Bit::Zero
     };
+    tree.depth() == 0 || tree.system().processes().any(voted)
+}
+
+fn with_calls(testimony: Testimony, trees: &[Tree]) -> Testimony {
     // In the paper every node is a recursive call.
     let begun = || trees.iter().filter(|tree| tree.depth() > 0);
     let made: f64 = begun().map(|tree| tree.nodes() as f64).sum();
@@ -62,14 +85,21 @@ fn testify(
         .figure("calls_saved", in_full.min(f64::MAX) - made)
 }
 
-fn fill(mut replay: Replay, me: ProcessId, tree: &Tree, inquiry: &Inquiry) -> Replay {
+/// Adds what `me` knows of the first `rounds` rounds of a tree.
+fn fill(
+    mut replay: Replay,
+    me: ProcessId,
+    tree: &Tree,
+    rounds: usize,
+    inquiry: &Inquiry,
+) -> Replay {
     replay.input(me, tree.input().value());
-    for depth in 0..tree.height() {
+    for depth in 0..rounds {
         for liar in inquiry.faulty.iter() {
             replay.message(liar, Round(depth as u32 + 1), &as_stored(tree, liar, depth));
         }
     }
-    if let Some(result) = tree.result() {
+    if let Some(result) = tree.result().filter(|_| tree.depth() <= rounds) {
         replay.result(result.value());
     }
     replay

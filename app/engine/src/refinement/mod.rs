@@ -113,20 +113,18 @@ pub(crate) fn judge<'a>(
         replaced_inputs: Vec::new(),
         figures: BTreeMap::new(),
     };
-    match refinement.hear(scenario, &witnesses()) {
-        Ok(accounts) => refinement.replay_all(scenario, &recipe, &accounts),
-        Err(reason) => refinement.detail = reason,
-    }
+    let (accounts, skipped) = refinement.hear(scenario, &witnesses());
+    refinement.replay_all(scenario, &recipe, &accounts, skipped);
     Some(refinement)
 }
 
 impl Refinement {
-    /// Merges the testimonies into one account of each run, or says why there is none.
+    /// Merges the testimonies into one account of each run, and says why some are missing.
     fn hear(
         &mut self,
         scenario: &Scenario,
         witnesses: &[Witness<'_>],
-    ) -> Result<Vec<Account>, String> {
+    ) -> (Vec<Account>, Option<String>) {
         let inquiry = Inquiry::new(scenario.faulty(), MOST_BITS);
         let mut accounts: Vec<Account> = Vec::new();
         let mut skipped = None;
@@ -146,13 +144,20 @@ impl Refinement {
                 accounts[position].add(witness.id, replay);
             }
         }
-        skipped.map_or(Ok(accounts), |reason| {
-            Err(reason.trim_end_matches('.').to_owned())
-        })
+        // The whole run needs every witness. A part that lacks one is passed over.
+        accounts.retain(|account| skipped.is_none() || account.part.is_some());
+        let skipped = skipped.map(|reason| reason.trim_end_matches('.').to_owned());
+        (accounts, skipped)
     }
 
-    fn replay_all(&mut self, scenario: &Scenario, recipe: &Recipe, accounts: &[Account]) {
-        let mut skipped = None;
+    fn replay_all(
+        &mut self,
+        scenario: &Scenario,
+        recipe: &Recipe,
+        accounts: &[Account],
+        mut skipped: Option<String>,
+    ) {
+        let mut matched_parts: Vec<&str> = Vec::new();
         for account in accounts {
             if account.part.is_none() {
                 self.replaced_inputs = account.replaced_inputs(scenario);
@@ -161,6 +166,7 @@ impl Refinement {
                 Ok(steps) => {
                     self.replays += 1;
                     self.steps += steps;
+                    matched_parts.extend(account.part.iter().map(|(name, _)| name.as_str()));
                 }
                 Err(Stop::Unfinished) => {}
                 Err(Stop::Skipped(reason)) => skipped = skipped.or(Some(account.place(&reason))),
@@ -177,7 +183,12 @@ impl Refinement {
             }
         }
         (self.outcome, self.detail) = match skipped {
-            Some(reason) => (Outcome::Skipped, reason),
+            Some(reason) if matched_parts.is_empty() => (Outcome::Skipped, reason),
+            Some(reason) => {
+                let (of, parts) = (&self.of, matched_parts.join(", "));
+                let detail = format!("{reason}; {of} gives the same result in {parts}");
+                (Outcome::Skipped, detail)
+            }
             None if self.replays == 0 => {
                 let reason = format!("no run of {} got far enough to compare", self.of);
                 (Outcome::Skipped, reason)
