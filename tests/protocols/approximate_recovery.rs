@@ -123,3 +123,16 @@ fn liars_beyond_the_model_cannot_make_a_process_skip_billions_of_rounds() {
     assert_eq!(report["end"], "finished");
     assert_eq!(report["properties"]["termination"], "holds");
 }
+
+#[test]
+fn a_lie_played_by_hand_for_a_round_outside_the_window_is_outside_the_model() {
+    let within_model = |round: u32| {
+        json(&format!(
+            r#"Lab(protocol: ApproxAsync(recovery: true), faults: [(who: [0], does: Script([]), during: (1, 1))],
+                moves: [Forge(from: 0, to: 1, message: "Estimate(round: {round}, value: 9)")])"#
+        ))["within_model"]
+            .clone()
+    };
+    assert_eq!(within_model(1), true);
+    assert_eq!(within_model(4), false);
+}

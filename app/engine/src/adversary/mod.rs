@@ -110,7 +110,7 @@ impl<'a> Conspiracy<'a> {
 }
 
 /// The round that a message names in its text.
-fn named_round(instance: &Instance, message: &[u8]) -> Option<Round> {
+pub(crate) fn named_round(instance: &Instance, message: &[u8]) -> Option<Round> {
     message_text::round(&instance.well_formed_text(message)?).map(Round)
 }
 

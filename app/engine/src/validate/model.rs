@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use byzlab_plugin_api::{FaultModel, ProcessId, ProcessSet};
 
+use crate::adversary::named_round;
 use crate::scenario::{Action, Behaviour, Loss, Move, Network, Scenario};
 
 /// The protocol's assumptions that a scenario breaks, a sentence each. With none, every property
@@ -48,6 +49,7 @@ pub fn broken_assumptions(scenario: &Scenario) -> Vec<String> {
         }
     }
     broken.extend(beyond_fault_model(scenario));
+    broken.extend(move_outside_its_window(scenario));
     broken.extend(
         manifest
             .caveats
@@ -85,6 +87,31 @@ fn fault_count(scenario: &Scenario) -> usize {
         most = most.max(open_windows.len());
     }
     most
+}
+
+/// With no clock, a message counts in the round that it names. A fault keeps to its window by
+/// itself, but a move can name any round, and is then a fault that [`fault_count`] has not counted.
+fn move_outside_its_window(scenario: &Scenario) -> Option<String> {
+    let protocol = &scenario.protocol;
+    if !protocol.manifest.recovers || !matches!(scenario.network, Network::Asynchronous(_)) {
+        return None;
+    }
+    scenario.moves.iter().find_map(|played| {
+        let (who, messages) = match played {
+            Move::Drop(target) => (target.from, [target.message.as_ref(), None]),
+            Move::Edit(target, lie) => (target.from, [target.message.as_ref(), Some(lie)]),
+            Move::Forge { from, message, .. } => (*from, [Some(message), None]),
+            _ => return None,
+        };
+        let faults = || scenario.faults.iter().filter(|fault| fault.who == who);
+        let round = (messages.into_iter().flatten())
+            .filter_map(|message| named_round(&protocol.instance, &message.bytes))
+            .find(|&round| !faults().any(|fault| fault.counts_in(round)))?;
+        Some(format!(
+            "{} counts on {who} being correct in round {round}, and a move tampers with a message that names that round.",
+            protocol.manifest.name
+        ))
+    })
 }
 
 /// The kinds of misbehaviour that the fault models tell apart.
