@@ -13,6 +13,7 @@ mod compiled_filter;
 mod compiled_refinement;
 mod crash;
 mod eig;
+mod fuzz;
 mod hunt;
 mod hunt_corpus;
 mod paced;

@@ -2,6 +2,7 @@
 
 #[path = "../../app/src/bundled.rs"]
 mod bundled;
+pub mod fuzz;
 pub mod hunting;
 pub mod slips;
 mod trial;
