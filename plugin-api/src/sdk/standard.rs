@@ -9,6 +9,7 @@ use crate::{ProcessId, Round};
 /// its own and at least n − t in all, and computes the next one.
 ///
 /// It runs on both kinds of network, and other protocols can harden it against liars.
+/// The [crate's front page](crate) has an example.
 pub trait Standard: Send + Sync + 'static {
     /// All that a process knows, and all that it sends.
     type State: Serialize + DeserializeOwned;

@@ -156,3 +156,16 @@ fn costs_cover_the_correct_alone() {
         (40, 40 * 64, 64, 50)
     );
 }
+
+#[test]
+fn without_recovery_a_process_that_once_misbehaved_is_neither_judged_nor_awaited() {
+    assert_eq!(
+        BENCH
+            .run(&lab("does: Silent, during: (9, 9)"))
+            .decisions
+            .len(),
+        4
+    );
+    // Its spoilt message is never accepted, so it can never end round 2.
+    assert!(BENCH.run("Lab(protocol: Compiled, faults: [(does: Garbage, during: (2, 2))], limits: (rounds: 50))").ok);
+}

@@ -80,6 +80,7 @@ impl<'a> Conspiracy<'a> {
                 .map(|fault| Mask::new(fault, self))
                 .collect::<Result<_, _>>()?,
             random: Random::new(scenario.seed, Stream::Liar(me.0)),
+            recovers: scenario.protocol.manifest.recovers,
             latest_heard: Round(0),
         })
     }
@@ -121,6 +122,8 @@ pub(crate) struct Faulty {
     honest: Copy,
     masks: Vec<Mask>,
     random: Random,
+    /// Its protocol lets it become correct again.
+    recovers: bool,
     /// Under asynchronous recovery, the latest round that a message to it has named.
     latest_heard: Round,
 }
@@ -140,14 +143,16 @@ impl Faulty {
         Some(parts)
     }
 
-    /// Whether it is faulty throughout.
+    /// Whether it counts as faulty throughout.
     pub(crate) fn is_permanent(&self) -> bool {
-        self.masks.iter().any(|mask| mask.fault.during.is_none())
+        !self.recovers || self.masks.iter().any(|mask| mask.fault.during.is_none())
     }
 
     /// Whether it counts as faulty in `round`.
     pub(crate) fn counts_in(&self, round: Round) -> bool {
-        self.masks.iter().any(|mask| mask.fault.counts_in(round))
+        self.masks
+            .iter()
+            .any(|mask| mask.fault.counts_in(round, self.recovers))
     }
 
     /// Whether it misbehaves in `round`.
@@ -182,7 +187,7 @@ impl Faulty {
         if stimulus.synchronous_round().is_none() {
             // An asynchronous window closes when the honest self leaves it, or has nothing left to do in it.
             // One that can recover never halts, as it must go on answering those who rejoin.
-            let recovers = scenario.protocol.manifest.recovers;
+            let recovers = self.recovers;
             let is_idle = self.honest.halted || (recovers && self.honest.decided);
             let round = self.honest.round;
             if recovers && let Stimulus::Message { bytes, .. } = stimulus {

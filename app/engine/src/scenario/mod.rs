@@ -62,7 +62,7 @@ impl Scenario {
         let at_start = self
             .faults
             .iter()
-            .filter(|fault| fault.counts_in(Round::FIRST));
+            .filter(|fault| fault.counts_in(Round::FIRST, self.protocol.manifest.recovers));
         at_start.map(|fault| fault.who).collect()
     }
 

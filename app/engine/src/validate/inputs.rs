@@ -103,7 +103,7 @@ fn check_precision(
     let Problem::Approximate { epsilon } = context.manifest.problem else {
         return Ok(());
     };
-    let from_the_start = |fault: &&Fault| fault.counts_in(Round::FIRST);
+    let from_the_start = |fault: &&Fault| fault.counts_in(Round::FIRST, context.manifest.recovers);
     let faulty: ProcessSet = faults
         .iter()
         .filter(from_the_start)
