@@ -43,12 +43,10 @@ pub(super) fn silence_panics() {
 /// Runs plugin code, and catches its panic.
 #[inline]
 pub(super) fn contain<T>(body: impl FnOnce() -> T) -> Result<T, Box<dyn Any + Send>> {
-    INSIDE_PLUGIN.with(|inside| {
-        let was_inside = inside.replace(true);
-        let outcome = panic::catch_unwind(AssertUnwindSafe(body));
-        inside.set(was_inside);
-        outcome
-    })
+    let was_inside = INSIDE_PLUGIN.replace(true);
+    let outcome = panic::catch_unwind(AssertUnwindSafe(body));
+    INSIDE_PLUGIN.set(was_inside);
+    outcome
 }
 
 /// Runs plugin code, and writes to `out` why it refused or failed.

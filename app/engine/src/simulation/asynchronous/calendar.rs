@@ -10,6 +10,11 @@ pub(super) type Ticks = u64;
 const TICK_BITS: u32 = 20;
 pub(super) const TICKS_PER_UNIT: Ticks = 1 << TICK_BITS;
 
+/// About how many items a bucket should hold: enough to repay the counters of a radix sort.
+const BUCKET_SIZE: usize = 256;
+/// Up to this many items, sorting by comparison is quicker.
+const FEW: usize = 20;
+
 #[derive(Clone, Copy, Debug)]
 struct Entry<T> {
     /// Ticks after the start of its bucket.
@@ -30,6 +35,8 @@ pub(super) struct Calendar<T> {
     /// The following buckets, for two units of time.
     ring: Vec<Vec<Entry<T>>>,
     in_ring: usize,
+    /// Emptied buckets, kept for their memory.
+    spare: Vec<Vec<Entry<T>>>,
     /// Buckets that were beyond the ring when pushed to.
     distant: BTreeMap<u64, Vec<Entry<T>>>,
 }
@@ -37,7 +44,7 @@ pub(super) struct Calendar<T> {
 impl<T: Copy> Calendar<T> {
     /// `load` is a guess at the items queued at once. It affects only the speed.
     pub(super) fn new(load: usize) -> Self {
-        let buckets_per_unit = (load / 16).clamp(4, 2048).next_power_of_two();
+        let buckets_per_unit = (load / BUCKET_SIZE).clamp(16, 4096).next_power_of_two();
         Self {
             bucket_bits: TICK_BITS - buckets_per_unit.ilog2(),
             today: 0,
@@ -45,29 +52,38 @@ impl<T: Copy> Calendar<T> {
             next: 0,
             ring: vec![Vec::new(); 2 * buckets_per_unit],
             in_ring: 0,
+spare: Vec::new(),
             distant: BTreeMap::new(),
         }
     }
 
     /// `due` must not be before the last item popped.
-    #[inline]
+    #[inline(always)]
     pub(super) fn push(&mut self, due: Ticks, item: T) {
         let bucket = due >> self.bucket_bits;
         let entry = Entry {
             offset: (due & ((1 << self.bucket_bits) - 1)) as u32,
             item,
         };
-        if bucket <= self.today {
-            let earlier =
-                self.current[self.next..].partition_point(|queued| queued.offset <= entry.offset);
-            self.current.insert(self.next + earlier, entry);
-        } else if bucket - self.today < self.ring.len() as u64 {
-            let position = self.position(bucket);
-            self.ring[position].push(entry);
-            self.in_ring += 1;
-        } else {
-            self.distant.entry(bucket).or_default().push(entry);
+        if !(1..self.ring.len() as u64).contains(&bucket.wrapping_sub(self.today)) {
+            return self.push_outside_ring(bucket, entry);
         }
+        let position = self.position(bucket);
+        let entries = &mut self.ring[position];
+        if entries.capacity() == 0 {
+            *entries = self.spare.pop().unwrap_or_default();
+        }
+        entries.push(entry);
+        self.in_ring += 1;
+    }
+
+    #[inline(never)]
+    fn push_outside_ring(&mut self, bucket: u64, entry: Entry<T>) {
+        if bucket > self.today {
+            return self.distant.entry(bucket).or_default().push(entry);
+        }
+        let earlier = self.current[self.next..].partition_point(|queued| queued.offset <= entry.offset);
+        self.current.insert(self.next + earlier, entry);
     }
 
     #[inline]
@@ -112,6 +128,7 @@ impl<T: Copy> Calendar<T> {
     }
 
     /// Moves on to a later bucket, unless all are empty.
+    #[inline(never)]
     fn turn_page(&mut self) -> Option<()> {
         self.today = if self.in_ring > 0 {
             self.today + 1
@@ -124,14 +141,49 @@ impl<T: Copy> Calendar<T> {
         if self.ring[position].is_empty() && self.distant.is_empty() {
             return Some(());
         }
-        std::mem::swap(&mut self.current, &mut self.ring[position]);
+        let mut emptied = std::mem::replace(&mut self.current, std::mem::take(&mut self.ring[position]));
         self.in_ring -= self.current.len();
         if let Some(pushed_earlier) = self.distant.remove(&self.today) {
             self.current.splice(..0, pushed_earlier);
         }
-        self.current.sort_by_key(|entry| entry.offset);
+        if self.current.len() <= FEW {
+            self.current.sort_by_key(|entry| entry.offset);
+        } else if !self.current.is_sorted_by_key(|entry| entry.offset) {
+            radix_sort(&mut self.current, &mut emptied, self.bucket_bits);
+        }
+        self.spare.push(emptied);
         Some(())
     }
+}
+
+/// A stable sort by offsets of at most 16 `bits`, in two passes. It makes no comparison, since the
+/// processor would guess half of them wrong. `scratch` is empty before and after.
+fn radix_sort<T: Copy>(entries: &mut [Entry<T>], scratch: &mut Vec<Entry<T>>, bits: u32) {
+    let digit_bits = bits.div_ceil(2);
+    let mask = (1 << digit_bits) - 1;
+    let digits = |entry: &Entry<T>| [entry.offset & mask, entry.offset >> digit_bits].map(|digit| usize::from(digit as u8));
+    let mut places = [[0u32; 256]; 2];
+    for [low, high] in entries.iter().map(digits) {
+        places[0][low] += 1;
+        places[1][high] += 1;
+    }
+    for counts in &mut places {
+        let mut total = 0;
+        for count in &mut counts[..=mask as usize] {
+            total += std::mem::replace(count, total);
+        }
+    }
+    let mut scatter = |pass: usize, from: &[Entry<T>], to: &mut [Entry<T>]| {
+        for entry in from {
+            let place = &mut places[pass][digits(entry)[pass]];
+            to[*place as usize] = *entry;
+            *place += 1;
+        }
+    };
+    scratch.extend_from_slice(entries);
+    scatter(0, entries, scratch);
+    scatter(1, scratch, entries);
+    scratch.clear();
 }
 
 #[cfg(test)]

@@ -81,7 +81,7 @@ impl Delays {
     }
 
     /// Whether the network holds this message back on purpose.
-    #[inline]
+    #[inline(always)]
     fn holds_back(&self, from: ProcessId, to: ProcessId, now: Ticks) -> bool {
         match self {
             Self::Uniform | Self::Unit | Self::Timely { .. } => false,
@@ -102,7 +102,7 @@ impl Delays {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn due(&self, from: ProcessId, to: ProcessId, now: Ticks, random: &mut Random) -> Ticks {
         if let Self::Timely { after } = *self {
             let is_late = now < after && random.chance(0.5);
@@ -174,7 +174,13 @@ impl Schedule {
     ) {
         match &mut self.order {
             Order::Shuffled { bag, .. } => bag.extend(parcels),
-            Order::ByTime { delays, calendar } => {
+            // The default network gets a loop of its own, in which `due` is plain arithmetic.
+Order::ByTime { delays: Delays::Uniform, calendar } => {
+    for parcel in parcels {
+        calendar.push(Delays::Uniform.due(from, parcel.to, now, &mut self.random), parcel);
+    }
+}
+Order::ByTime { delays, calendar } => {
                 for parcel in parcels {
                     calendar.push(delays.due(from, parcel.to, now, &mut self.random), parcel);
                 }
