@@ -18,7 +18,7 @@ pub fn encode(message: &impl Serialize) -> Payload {
 }
 
 /// The message that these bytes are, all of them, if they are one.
-#[inline]
+#[inline(always)]
 pub fn decode<T: DeserializeOwned>(bytes: &[u8]) -> Option<T> {
     match postcard::take_from_bytes(bytes) {
         Ok((message, [])) => Some(message),

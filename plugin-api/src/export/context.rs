@@ -41,6 +41,7 @@ impl<'a, M: StateMachine> Context<'a, M> {
     }
 
     /// Sends to consecutive processes. The message is stored once.
+    #[inline(never)]
     pub fn multicast(&mut self, to: Range<usize>, message: &M::Message) {
         let bytes = wire::encode(message);
         let bits = self.machine.bits(message).unwrap_or(8 * bytes.len() as u64);
@@ -101,6 +102,7 @@ impl<'a, M: StateMachine> Context<'a, M> {
     }
 
     /// Accuses a process of being faulty.
+    #[cold]
     pub fn accuse(&mut self, accusation: &Accusation) {
         let exhibits: Vec<Incoming<'_>> = accusation
             .exhibits

@@ -41,7 +41,7 @@ pub(super) fn silence_panics() {
 }
 
 /// Runs plugin code, and catches its panic.
-#[inline]
+#[inline(always)]
 pub(super) fn contain<T>(body: impl FnOnce() -> T) -> Result<T, Box<dyn Any + Send>> {
     let was_inside = INSIDE_PLUGIN.replace(true);
     let outcome = panic::catch_unwind(AssertUnwindSafe(body));
@@ -53,11 +53,23 @@ pub(super) fn contain<T>(body: impl FnOnce() -> T) -> Result<T, Box<dyn Any + Se
 ///
 /// # Safety
 /// `out` must be a valid sink.
-#[inline]
+#[inline(always)]
 pub(super) unsafe fn guard(out: *const Sink, body: impl FnOnce() -> Result<(), Refusal>) -> Status {
-    let (status, reason) = match contain(body) {
-        Ok(Ok(())) => return STATUS_OK,
-        Ok(Err(refusal)) => (STATUS_REFUSED, refusal.to_string()),
+    match contain(body) {
+        Ok(Ok(())) => STATUS_OK,
+        // SAFETY: the caller's promise.
+        Ok(Err(refusal)) => unsafe { give_reason(out, Ok(refusal)) },
+        // SAFETY: the caller's promise.
+        Err(panic) => unsafe { give_reason(out, Err(panic)) },
+    }
+}
+
+/// # Safety
+/// `out` must be a valid sink.
+#[cold]
+unsafe fn give_reason(out: *const Sink, outcome: Result<Refusal, Box<dyn Any + Send>>) -> Status {
+    let (status, reason) = match outcome {
+        Ok(refusal) => (STATUS_REFUSED, refusal.to_string()),
         Err(panic) => (STATUS_FAILED, explain(&*panic)),
     };
     // SAFETY: the caller's promise.

@@ -103,7 +103,7 @@ unsafe extern "C" fn destroy_process<M: StateMachine>(
 ///
 /// # Safety
 /// The pointers must be a handler's own arguments.
-#[inline]
+#[inline(always)]
 unsafe fn handle<M: StateMachine>(
     instance: *const c_void,
     process: *mut c_void,

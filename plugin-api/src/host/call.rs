@@ -83,6 +83,46 @@ impl Output for Vec<Payload> {
     }
 }
 
+/// Holds only a reason for failing, and so costs one word until then.
+impl Output for Option<Box<Payload>> {
+    fn append(&mut self, bytes: &[u8]) {
+        self.get_or_insert_default().append(bytes);
+    }
+
+    fn as_text(&self) -> String {
+        self.as_deref().map(Output::as_text).unwrap_or_default()
+    }
+}
+
+/// A sink for one call, during which `output` must be left alone.
+#[inline(always)]
+fn sink_into<O: Output>(output: &mut O) -> Sink {
+    unsafe extern "C" fn write<O: Output>(state: *mut c_void, bytes: Bytes) {
+        // SAFETY: `state` is the output below, and the plugin lends `bytes` for this call.
+        unsafe { (*state.cast::<O>()).append(bytes.get()) }
+    }
+
+    Sink {
+        state: std::ptr::from_mut(output).cast(),
+        write: write::<O>,
+    }
+}
+
+/// Calls a handler, which has no result, and raises any bad status. Every delivery comes this way.
+#[inline(always)]
+pub(super) fn perform(
+    callee: &Callee,
+    activity: Activity,
+    call: impl FnOnce(*const Sink) -> Status,
+) {
+    let mut reason: Option<Box<Payload>> = None;
+    let sink = sink_into(&mut reason);
+    let status = callee.run(activity, || call(&sink));
+    if status != abi::STATUS_OK {
+        fail(callee, activity, status, &reason.as_text());
+    }
+}
+
 /// Makes a call that may be refused, and raises its failure.
 #[inline]
 pub(super) fn request<O: Output>(
@@ -90,16 +130,8 @@ pub(super) fn request<O: Output>(
     activity: Activity,
     call: impl FnOnce(*const Sink) -> Status,
 ) -> Result<O, Refusal> {
-    unsafe extern "C" fn write<O: Output>(state: *mut c_void, bytes: Bytes) {
-        // SAFETY: `state` is the output below, and the plugin lends `bytes` for this call.
-        unsafe { (*state.cast::<O>()).append(bytes.get()) }
-    }
-
     let mut output = O::default();
-    let sink = Sink {
-        state: (&raw mut output).cast(),
-        write: write::<O>,
-    };
+    let sink = sink_into(&mut output);
     match callee.run(activity, || call(&sink)) {
         abi::STATUS_OK => Ok(output),
         abi::STATUS_REFUSED => Err(Refusal::new(printable(&output.as_text()))),
@@ -147,9 +179,17 @@ pub(super) fn release(
 }
 
 /// An entry of a table that must be there.
-#[inline]
+#[inline(always)]
 pub(super) fn required<F>(culprit: &str, entry: Option<F>, name: &str) -> F {
-    entry.unwrap_or_else(|| Failure::new(culprit, format!("`{name}` is null in its table")).raise())
+    #[cold]
+    fn missing(culprit: &str, name: &str) -> ! {
+        Failure::new(culprit, format!("`{name}` is null in its table")).raise()
+    }
+
+    match entry {
+        Some(entry) => entry,
+        None => missing(culprit, name),
+    }
 }
 
 /// A plugin's text, with nothing in it that could steer a terminal.

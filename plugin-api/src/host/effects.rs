@@ -44,7 +44,7 @@ pub trait Effects {
 }
 
 /// Lends `effects` to a plugin for the length of `call`.
-#[inline]
+#[inline(always)]
 pub(super) fn with_context<E: Effects + ?Sized>(
     mut effects: &mut E,
     system: System,

@@ -5,7 +5,7 @@ use std::{fmt, ptr};
 
 use serde::{Serialize, Serializer};
 
-use super::call::{Output, demand, printable, read_json, release, required};
+use super::call::{Output, demand, perform, printable, read_json, release, required};
 use super::effects::with_context;
 use super::{Activity, Callback, Effects, Incoming, Instance};
 use crate::abi::extensions::{self as ext, AttackExtension, InspectExtension};
@@ -37,7 +37,7 @@ impl Process {
     }
 
     /// Rounds: has it send the messages of `round`.
-    #[inline]
+    #[inline(always)]
     pub fn send<E: Effects + ?Sized>(&mut self, round: Round, effects: &mut E) {
         let send = required(self.instance.name(), self.instance.0.table.send, "send");
         let activity = Callback::Send.of(self.me, round.0);
@@ -52,7 +52,7 @@ impl Process {
     }
 
     /// Rounds: gives it the messages of `round`, which must ascend by sender.
-    #[inline]
+    #[inline(always)]
     pub fn receive<E: Effects + ?Sized>(
         &mut self,
         round: Round,
@@ -122,7 +122,7 @@ impl Process {
     }
 
     /// Reactive: gives it one message.
-    #[inline]
+    #[inline(always)]
     pub fn deliver<E: Effects + ?Sized>(
         &mut self,
         from: ProcessId,
@@ -186,7 +186,7 @@ impl Process {
         (!text.is_empty()).then(|| printable(&text.as_text()))
     }
 
-    #[inline]
+    #[inline(always)]
     fn step<E: Effects + ?Sized>(
         &mut self,
         activity: Activity,
@@ -195,7 +195,7 @@ impl Process {
     ) {
         let shared = &*self.instance.0;
         with_context(effects, shared.system, self.me, |context| {
-            demand(&shared.callee, activity, |out| {
+            perform(&shared.callee, activity, |out| {
                 handler(shared.handle, self.handle, context, out)
             });
         });

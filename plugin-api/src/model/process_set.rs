@@ -26,10 +26,10 @@ impl ProcessSet {
     #[inline]
     pub fn insert(&mut self, process: ProcessId) -> bool {
         let (index, bit) = locate(process);
-        if index >= self.words.len() {
-            self.words.resize(index + 1, 0);
-        }
-        let word = &mut self.words[index];
+        let Some(word) = self.words.get_mut(index) else {
+            self.grow(index, bit);
+            return true;
+        };
         let is_new = *word & bit == 0;
         *word |= bit;
         is_new
@@ -93,6 +93,12 @@ impl ProcessSet {
             std::iter::successors(non_zero(word), move |&bits| non_zero(bits & (bits - 1)))
                 .map(move |bits| ProcessId(index as u32 * 64 + bits.trailing_zeros()))
         })
+    }
+
+    #[inline(never)]
+    fn grow(&mut self, index: usize, word: u64) {
+        self.words.resize(index, 0);
+        self.words.push(word);
     }
 
     fn trim(&mut self) {

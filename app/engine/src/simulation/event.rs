@@ -124,7 +124,7 @@ impl Watch<'_> {
         self.0.is_some()
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn tell<'e>(&mut self, at: Moment, kind: impl FnOnce() -> EventKind<'e>) {
         if let Some(observer) = &mut self.0 {
             observer.observe(&Event {

@@ -139,9 +139,14 @@ impl World {
         self.unsettled == 0
     }
 
-    /// Has a process take a step. Its sends are left in the outbox.
+    /// Has a process take a step. Its sends are left in the outbox; tells whether it did more.
     #[inline(always)]
-    pub(crate) fn step(&mut self, me: ProcessId, stimulus: Stimulus<'_>, watch: &mut Watch<'_>) {
+    pub(crate) fn step(
+        &mut self,
+        me: ProcessId,
+        stimulus: Stimulus<'_>,
+        watch: &mut Watch<'_>,
+    ) -> bool {
         self.activity = Some(Activity {
             process: me,
             handler: stimulus.handler(),
@@ -153,9 +158,12 @@ impl World {
                 actor.round = faulty.step(stimulus, &self.scenario, &mut self.outbox)
             }
         }
-        if !self.outbox.notes.is_empty() || self.outbox.offence.is_some() || actor.is_faulty() {
+        let has_notes =
+            !self.outbox.notes.is_empty() || self.outbox.offence.is_some() || actor.is_faulty();
+        if has_notes {
             self.take_notes(me, watch);
         }
+        has_notes
     }
 
     /// Numbers a message that the network takes on, and accounts for it.

@@ -52,7 +52,7 @@ impl<T: Copy> Calendar<T> {
             next: 0,
             ring: vec![Vec::new(); 2 * buckets_per_unit],
             in_ring: 0,
-spare: Vec::new(),
+            spare: Vec::new(),
             distant: BTreeMap::new(),
         }
     }
@@ -82,7 +82,8 @@ spare: Vec::new(),
         if bucket > self.today {
             return self.distant.entry(bucket).or_default().push(entry);
         }
-        let earlier = self.current[self.next..].partition_point(|queued| queued.offset <= entry.offset);
+        let earlier =
+            self.current[self.next..].partition_point(|queued| queued.offset <= entry.offset);
         self.current.insert(self.next + earlier, entry);
     }
 
@@ -97,6 +98,12 @@ spare: Vec::new(),
             self.today << self.bucket_bits | u64::from(entry.offset),
             entry.item,
         ))
+    }
+
+    /// The next item, if it is in the current bucket.
+    #[inline]
+    pub(super) fn peek(&self) -> Option<T> {
+        self.current.get(self.next).map(|entry| entry.item)
     }
 
     /// Every item, in no useful order.
@@ -141,7 +148,8 @@ spare: Vec::new(),
         if self.ring[position].is_empty() && self.distant.is_empty() {
             return Some(());
         }
-        let mut emptied = std::mem::replace(&mut self.current, std::mem::take(&mut self.ring[position]));
+        let mut emptied =
+            std::mem::replace(&mut self.current, std::mem::take(&mut self.ring[position]));
         self.in_ring -= self.current.len();
         if let Some(pushed_earlier) = self.distant.remove(&self.today) {
             self.current.splice(..0, pushed_earlier);
@@ -161,7 +169,9 @@ spare: Vec::new(),
 fn radix_sort<T: Copy>(entries: &mut [Entry<T>], scratch: &mut Vec<Entry<T>>, bits: u32) {
     let digit_bits = bits.div_ceil(2);
     let mask = (1 << digit_bits) - 1;
-    let digits = |entry: &Entry<T>| [entry.offset & mask, entry.offset >> digit_bits].map(|digit| usize::from(digit as u8));
+    let digits = |entry: &Entry<T>| {
+        [entry.offset & mask, entry.offset >> digit_bits].map(|digit| usize::from(digit as u8))
+    };
     let mut places = [[0u32; 256]; 2];
     for [low, high] in entries.iter().map(digits) {
         places[0][low] += 1;

@@ -41,13 +41,14 @@ pub(super) struct Asynchronous {
 }
 
 /// No timer is due later, so that a delay added to it cannot overflow.
-const END_OF_TIME: Ticks = Ticks::MAX / 2;
+const END_OF_TIME: Ticks = Ticks::MAX / 4;
 
 /// A protocol that never falls quiet would otherwise starve a held message for ever.
 const LONGEST_HOLD: Ticks = 50 * TICKS_PER_UNIT;
 
 fn time(ticks: Ticks) -> f64 {
-    ticks as f64 * (1.0 / TICKS_PER_UNIT as f64)
+    // Time stays below 2⁶³, and a signed number converts in one instruction.
+    ticks as i64 as f64 * (1.0 / TICKS_PER_UNIT as f64)
 }
 
 impl Asynchronous {
@@ -97,17 +98,40 @@ impl Asynchronous {
             && !world.is_settled()
             && !self.is_quiet(world)
         {
-            if world.ledger.cost.deliveries + self.timeouts >= most_deliveries {
+            let allowed =
+                most_deliveries.saturating_sub(world.ledger.cost.deliveries + self.timeouts);
+            if allowed == 0 {
                 world.limit = Some(Limit::Deliveries);
             } else if self.now >= self.held_until {
                 self.release_all();
-            } else if let Some((due, parcel)) = self.schedule.pop(self.now) {
-                match parcel.ticket() {
-                    None => self.deliver(world, parcel, due, watch),
-                    Some(ticket) => self.time_out(world, ticket, due, watch),
-                }
             } else {
-                self.release_all();
+                let stretch = if self.held_until < Ticks::MAX {
+                    1
+                } else {
+                    allowed.min(last_step - world.now.step)
+                };
+                self.deliver_until_eventful(world, stretch, watch);
+            }
+        }
+    }
+
+    /// Takes up to `stretch` steps. Most deliveries only change their recipient's state, and so
+    /// cannot end the run: this loop checks nothing else until one does more.
+    fn deliver_until_eventful(&mut self, world: &mut World, stretch: u64, watch: &mut Watch<'_>) {
+        for _ in 0..stretch {
+            let Some((due, parcel)) = self.schedule.pop(self.now) else {
+                return self.release_all();
+            };
+            if let Some(ticket) = parcel.ticket() {
+                return self.time_out(world, ticket, due, watch);
+            }
+            if self.store.is_large()
+                && let Some(upcoming) = self.schedule.upcoming()
+            {
+                self.store.warm(upcoming);
+            }
+            if self.deliver(world, parcel, due, watch) || self.store.is_empty() {
+                return;
             }
         }
     }
@@ -122,14 +146,22 @@ impl Asynchronous {
         }
     }
 
+    /// Tells whether the recipient did more than change its state.
     #[inline(always)]
-    fn deliver(&mut self, world: &mut World, parcel: Parcel, due: Ticks, watch: &mut Watch<'_>) {
+    fn deliver(
+        &mut self,
+        world: &mut World,
+        parcel: Parcel,
+        due: Ticks,
+        watch: &mut Watch<'_>,
+    ) -> bool {
         let to = parcel.to;
         let envelope = self.store.get(parcel);
         world.now.step += 1;
         if world.actors[to.index()].is_gone() {
             self.now = self.now.max(due);
-            return self.discard(world, parcel, DropCause::RecipientGone, watch);
+            self.discard(world, parcel, DropCause::RecipientGone, watch);
+            return false;
         }
         let clock = &mut self.clocks[to.index()];
         *clock = if self.schedule.is_causal() {
@@ -142,7 +174,9 @@ impl Asynchronous {
         world.ledger.cost.deliveries += 1;
         world.digest.word(envelope.id << 16 ^ u64::from(to.0));
         let (from, message) = (envelope.from, &envelope.message);
-        watch.tell(world.now, || EventKind::Delivered {
+        let released = &self.released;
+        let schedule = &self.schedule;
+        watch.tell(world.now, move || EventKind::Delivered {
             id: envelope.id,
             from,
             to,
@@ -151,11 +185,11 @@ impl Asynchronous {
             forgery: message.forgery(),
             sent_at: time(envelope.sent_at),
             delayed: due > envelope.sent_at + TICKS_PER_UNIT
-                || self.released.contains(&parcel)
-                || self.schedule.holds_back(from, to, envelope.sent_at),
+                || released.contains(&parcel)
+                || schedule.holds_back(from, to, envelope.sent_at),
         });
         self.handling = Some(parcel);
-        world.step(
+        let left_notes = world.step(
             to,
             Stimulus::Message {
                 from,
@@ -166,9 +200,11 @@ impl Asynchronous {
         );
         self.handling = None;
         self.forget(parcel);
-        if !world.outbox.sends.is_empty() || !world.outbox.timers.is_empty() {
+        let has_sent = !world.outbox.sends.is_empty() || !world.outbox.timers.is_empty();
+        if has_sent {
             self.post_sends(world, to, watch);
         }
+        left_notes || has_sent
     }
 
     #[cold]
@@ -251,6 +287,7 @@ impl Asynchronous {
             .push(from, sent_at, recipients.map(|to| Parcel { slot, to }));
     }
 
+    #[cold]
     fn discard(
         &mut self,
         world: &mut World,
@@ -270,12 +307,17 @@ impl Asynchronous {
         self.forget(parcel);
     }
 
-    #[inline]
+    #[inline(always)]
     fn forget(&mut self, parcel: Parcel) {
         if !self.released.is_empty() {
-            self.released.retain(|&other| other != parcel);
+            self.forget_release(parcel);
         }
         self.store.release(parcel);
+    }
+
+    #[cold]
+    fn forget_release(&mut self, parcel: Parcel) {
+        self.released.retain(|&other| other != parcel);
     }
 
     /// Every message arrives in the end.

@@ -175,12 +175,18 @@ impl Schedule {
         match &mut self.order {
             Order::Shuffled { bag, .. } => bag.extend(parcels),
             // The default network gets a loop of its own, in which `due` is plain arithmetic.
-Order::ByTime { delays: Delays::Uniform, calendar } => {
-    for parcel in parcels {
-        calendar.push(Delays::Uniform.due(from, parcel.to, now, &mut self.random), parcel);
-    }
-}
-Order::ByTime { delays, calendar } => {
+            Order::ByTime {
+                delays: Delays::Uniform,
+                calendar,
+            } => {
+                for parcel in parcels {
+                    calendar.push(
+                        Delays::Uniform.due(from, parcel.to, now, &mut self.random),
+                        parcel,
+                    );
+                }
+            }
+            Order::ByTime { delays, calendar } => {
                 for parcel in parcels {
                     calendar.push(delays.due(from, parcel.to, now, &mut self.random), parcel);
                 }
@@ -203,7 +209,7 @@ Order::ByTime { delays, calendar } => {
     }
 
     /// The next parcel, and its time unless that is causal.
-    #[inline]
+    #[inline(always)]
     pub(super) fn pop(&mut self, now: Ticks) -> Option<(Ticks, Parcel)> {
         match &mut self.order {
             Order::ByTime { calendar, .. } => calendar.pop(),
@@ -213,6 +219,15 @@ Order::ByTime { delays, calendar } => {
                 timers.pop_front()
             }
             Order::Shuffled { bag, .. } => Some((0, bag.swap_remove(self.random.below(bag.len())))),
+        }
+    }
+
+    /// What `pop` will probably return next.
+    #[inline(always)]
+    pub(super) fn upcoming(&self) -> Option<Parcel> {
+        match &self.order {
+            Order::ByTime { calendar, .. } => calendar.peek(),
+            Order::Shuffled { bag, .. } => self.random.clone().pick(bag).copied(),
         }
     }
 

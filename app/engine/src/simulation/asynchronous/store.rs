@@ -55,7 +55,21 @@ impl Store {
         &self.slots[parcel.slot as usize]
     }
 
-    #[inline]
+    /// Whether the messages in flight may have outgrown the processor's nearer caches.
+    #[inline(always)]
+    pub(super) fn is_large(&self) -> bool {
+        self.parcels > 1 << 15
+    }
+
+    /// Reads a message ahead of time, so that the wait for memory overlaps other work.
+    #[inline(always)]
+    pub(super) fn warm(&self, parcel: Parcel) {
+        if let Some(envelope) = self.slots.get(parcel.slot as usize) {
+            std::hint::black_box(envelope.id ^ u64::from(envelope.copies_left));
+        }
+    }
+
+    #[inline(always)]
     pub(super) fn release(&mut self, parcel: Parcel) {
         self.parcels -= 1;
         let envelope = &mut self.slots[parcel.slot as usize];
