@@ -5,7 +5,6 @@ mod c_compiler;
 mod c_plugin;
 mod check;
 mod examples;
-mod format_1;
 mod hunt;
 #[cfg(target_os = "linux")]
 mod limits;
