@@ -106,7 +106,7 @@ fn move_outside_its_window(scenario: &Scenario) -> Option<String> {
         let faults = || scenario.faults.iter().filter(|fault| fault.who == who);
         let round = (messages.into_iter().flatten())
             .filter_map(|message| named_round(&protocol.instance, &message.bytes))
-            .find(|&round| !faults().any(|fault| fault.counts_in(round)))?;
+            .find(|&round| !faults().any(|fault| fault.counts_in(round, true)))?;
         Some(format!(
             "{} counts on {who} being correct in round {round}, and a move tampers with a message that names that round.",
             protocol.manifest.name
