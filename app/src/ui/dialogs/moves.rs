@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use byzlab_engine::lab::Move;
-use byzlab_plugin_api::{ProcessId, host};
+use byzlab_plugin_api::{FaultModel, ProcessId, host};
 
 use super::Dialog;
 use super::form::Form;
@@ -34,25 +34,34 @@ pub fn may_misbehave(process: ProcessId, setup: &Setup) -> Result<(), String> {
     ))
 }
 
-/// Plays a move for `process`, after asking to take it over if it is correct.
+/// Plays a move for `process`, after asking if that takes it over or leaves the protocol's model.
 pub fn misbehave(process: ProcessId, played: Move, setup: &Setup) -> Result<Deed, String> {
     may_misbehave(process, setup)?;
-    if setup.faulty.contains(process) {
-        return Ok(Deed::Tell(Command::Play {
-            played,
-            taking_over: None,
-        }));
-    }
-    let question = format!(
-        "{process} is correct, and only a faulty process can do that.\nTake it over, as fault {} of the t = {} allowed?",
-        setup.faulty.len() + 1,
-        setup.scenario.system.t
-    );
-    let deed = Deed::Tell(Command::Play {
+    let (scenario, manifest) = (&setup.scenario, &setup.scenario.protocol.manifest);
+    let leaves_model = matches!(played, Move::Edit { .. } | Move::Forge { .. })
+        && manifest.model != FaultModel::Byzantine
+        && scenario.broken_assumptions.is_empty();
+    let taking_over = (!setup.faulty.contains(process)).then_some(process);
+    let mut deed = Deed::Tell(Command::Play {
         played,
-        taking_over: Some(process),
+        taking_over,
     });
-    Ok(Dialog::question("Take over a process", &question, deed).into())
+    if taking_over.is_some() {
+        let question = format!(
+            "{process} is correct, and only a faulty process can do that.\nTake it over, as fault {} of the t = {} allowed?",
+            setup.faulty.len() + 1,
+            scenario.system.t
+        );
+        deed = Dialog::question("Take over a process", &question, deed).into();
+    }
+    if leaves_model {
+        let question = format!(
+            "In the model of {}, no process lies, so it promises nothing if one does.\nLeave the model, to see what a lie does to it?",
+            manifest.name
+        );
+        deed = Dialog::question("Outside the model", &question, deed).into();
+    }
+    Ok(deed)
 }
 
 /// `name` is how the move refers to the message.

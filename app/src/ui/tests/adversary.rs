@@ -145,3 +145,18 @@ fn a_move_that_no_longer_applies_is_named() {
     );
     ui.press("End").shows("move 2, Hold(from: 1");
 }
+
+#[test]
+fn a_lie_to_a_protocol_for_crashes_is_told_only_on_purpose() {
+    let mut ui = open("Lab(protocol: FloodSet, n: 3, t: 1, faults: [(does: Crash(round: 2))])");
+    ui.press("4 e")
+        .fill("[-1.0]")
+        .press("Enter")
+        .shows("no process lies");
+    ui.press("n").lacks("forged").lacks("outside the model");
+    ui.press("e")
+        .fill("[-1.0]")
+        .press("Enter y")
+        .shows("forged")
+        .shows("outside the model");
+}

@@ -178,3 +178,11 @@ fn timers_show_among_the_messages() {
     let mut ui = open("duelling-proposers");
     ui.press("End f ↓ ↓ ↓ timers Enter").shows("times out");
 }
+
+#[test]
+fn a_finished_run_with_an_unchecked_property_does_not_claim_them_all() {
+    let mut ui = open("Lab(protocol: Esfm, t: 8, inputs: All(1))");
+    ui.press("End")
+        .shows("? Refinement")
+        .shows("no violation seen");
+}

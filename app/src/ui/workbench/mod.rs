@@ -159,6 +159,10 @@ impl Workbench {
         for (index, run) in self.runs.iter_mut().enumerate() {
             if is_for_both || index == self.focus.run {
                 run.worker.tell(command.clone());
+                // A busy worker may be in one long call, such as a check of refinement.
+                if let (Some(now), Command::Seek(_)) = (&mut run.snapshot, &command) {
+                    now.is_seeking |= now.is_busy;
+                }
             }
         }
     }
