@@ -39,7 +39,7 @@ pub fn misbehave(process: ProcessId, played: Move, setup: &Setup) -> Result<Deed
     may_misbehave(process, setup)?;
     let (scenario, manifest) = (&setup.scenario, &setup.scenario.protocol.manifest);
     let leaves_model = matches!(played, Move::Edit { .. } | Move::Forge { .. })
-        && manifest.model != FaultModel::Byzantine
+        && manifest.model == FaultModel::Crash
         && scenario.broken_assumptions.is_empty();
     let taking_over = (!setup.faulty.contains(process)).then_some(process);
     let mut deed = Deed::Tell(Command::Play {

@@ -82,10 +82,10 @@ proptest! {
     fn no_keys_panic(lab in select(LABS.to_vec()), inputs in prop::collection::vec(input(), 80)) {
         let mut ui = open(lab);
         for input in inputs {
-            let is_hunt = input == Input::Key(key_named("H").unwrap()) && ui.app.mode() != Mode::Form;
             ui.input(input);
-            // Some bundled labs are large, and so are hunts; a click may have begun to save.
-            if ui.app.mode() == Mode::Course || ["┏ Save", "┏ Hunt"].iter().any(|title| ui.text().contains(title)) || is_hunt {
+            // Hunts and some bundled labs are large, and a click may have begun to save.
+            let is_risky = ["┏ Save", "┏ Hunt"].iter().any(|title| ui.text().contains(title));
+            if is_risky || ui.app.mode() == Mode::Course {
                 ui = open(lab);
             }
         }
