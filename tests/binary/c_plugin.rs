@@ -99,6 +99,16 @@ fn a_hunt_finds_nothing_unless_a_king_is_missing() {
 }
 
 #[test]
+fn a_check_tries_its_alphabet_and_finds_nothing_unless_a_king_is_missing() {
+    let check = |protocol: &str| {
+        let lab = format!("Lab(protocol: {protocol}, faults: [(who: [0], does: Byzantine)])");
+        byzlab_on(&lab, &["check", "-", "--time", "600", "--plugin", &KING])
+    };
+    check("King").exits(0);
+    check("King(phases: 1)").exits(1).prints("Agreement");
+}
+
+#[test]
 fn it_breaks_with_one_process_too_few() {
     run("Lab(protocol: King, n: 3, t: 1, inputs: [0, 1, 0],
         faults: [(who: [2], does: TwoFaced(0, 1))], expect: [Violated(Agreement)])")

@@ -77,6 +77,26 @@ fn every_lesson_runs_as_it_expects_and_alike_on_linked_and_loaded_plugins() {
     }
 }
 
+/// Small enough for `tests/valgrind.sh`.
+#[test]
+fn every_loaded_protocol_meets_a_liar_as_its_linked_twin_does() {
+    let home = Home::new();
+    let offered = protocols(&byzlab(&["list", "--json"]));
+    for name in offered.iter().filter_map(|it| it["name"].as_str()) {
+        let faults = "[(who: Last(1), does: Mutate(0.5))]";
+        let lab = format!("Lab(protocol: {name}, faults: {faults}, limits: (rounds: 8))");
+        home.write(&format!("labs/{name}.ron"), lab);
+    }
+    let run = ["run", "--json", "labs"];
+    let mut loaded = home.command(&run);
+    for plugin in PLUGINS {
+        loaded.args(["--plugin", &bundled_library(plugin)]);
+    }
+    let loaded = Outcome::of(&mut loaded).json();
+    assert_eq!(loaded.len(), offered.len());
+    assert_eq!(loaded, home.run(&run).json());
+}
+
 #[test]
 fn a_bad_library_is_status_3_if_named_and_a_warning_if_found() {
     let home = Home::new();

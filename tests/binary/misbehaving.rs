@@ -137,6 +137,35 @@ fn a_panic_in_any_callback_is_placed() {
 }
 
 #[test]
+fn a_panic_at_the_very_end_of_one_lab_does_not_stop_the_next() {
+    let rogue = Rogue::new("panic", "destroy", ROUNDS).in_rust();
+    rogue.home.write("next.ron", "Lab(protocol: Eig)");
+    Outcome::of(&mut rogue.command(&["run", "lab.ron", "next.ron"]))
+        .exits(3)
+        .complains("lab.ron: OldRounds failed while its instance was being freed")
+        .prints("1 as expected");
+}
+
+#[test]
+fn the_callbacks_that_only_a_check_makes_are_placed() {
+    let open = "protocol: OldRounds, faults: [(who: [3], does: Byzantine)]";
+    for (place, event) in [
+        ("clone_process", "in process 2, while being cloned"),
+        ("fingerprint", "in process 2, while being fingerprinted"),
+    ] {
+        let check = Rogue::new("crash", place, open);
+        Outcome::of(&mut check.command(&["check", "lab.ron"]))
+            .exits(3)
+            .complains(&format!("OldRounds failed {event}: segmentation fault"));
+    }
+    let rogue = Rogue::new("panic", "clone_process", open).in_rust();
+    Outcome::of(&mut rogue.command(&["check", "lab.ron"]))
+        .exits(3)
+        .complains("OldRounds failed in process 2")
+        .complains("a bug in clone_process");
+}
+
+#[test]
 fn a_segmentation_fault_in_any_callback_is_placed() {
     for (place, lab, event) in PLACES {
         let culprit = if place == "manifest" {

@@ -8,6 +8,7 @@ use byzlab_engine::lab::{LabError, Setting, printable};
 use byzlab_engine::registry::Registry;
 use byzlab_engine::report::{Outcome, Report};
 use byzlab_engine::validate::validate;
+use byzlab_plugin_api::host;
 
 use super::junit::{self, Case};
 use super::summary::Summary;
@@ -111,34 +112,35 @@ impl Runner<'_> {
     /// Runs one lab and prints its result. Only a failure to print stops the others.
     fn case(&self, name: String, lab: Found) -> Result<Case, Failure> {
         let started = Instant::now();
-        let (status, cause, details) =
-            match lab.map_err(Failure::from).and_then(|lab| self.run(&lab)) {
-                Ok(summary) => {
-                    let page = summary.page();
-                    self.show(&summary, &page)?;
-                    (
-                        status(&summary.report),
-                        summary.cause(),
-                        anstream::adapter::strip_str(&page).to_string(),
-                    )
+        // The plugin can still fail when its instance is freed, with the summary.
+        let shown = host::catch(|| {
+            let summary = self.run(&lab?)?;
+            let page = summary.page();
+            let printed = self.show(&summary, &page);
+            let (status, cause) = (status(&summary.report), summary.cause());
+            drop(summary);
+            let details = anstream::adapter::strip_str(&page).to_string();
+            Ok::<_, Failure>(printed.map(|()| (status, cause, details)))
+        });
+        let (status, cause, details) = match shown.unwrap_or_else(|failure| Err(failure.into())) {
+            Ok(printed) => printed?,
+            Err(mut failure) => {
+                let is_named = failure
+                    .error
+                    .place
+                    .as_ref()
+                    .is_some_and(|place| place.source.name() == name)
+                    || failure.error.message.contains(&name) && name.len() > 1;
+                if !self.is_alone && !is_named {
+                    failure.error.message = format!("{name}: {}", failure.error.message);
                 }
-                Err(mut failure) => {
-                    let is_named = failure
-                        .error
-                        .place
-                        .as_ref()
-                        .is_some_and(|place| place.source.name() == name)
-                        || failure.error.message.contains(&name) && name.len() > 1;
-                    if !self.is_alone && !is_named {
-                        failure.error.message = format!("{name}: {}", failure.error.message);
-                    }
-                    (
-                        output::complain(&failure),
-                        failure.error.message.clone(),
-                        failure.render(false),
-                    )
-                }
-            };
+                (
+                    output::complain(&failure),
+                    failure.error.message.clone(),
+                    failure.render(false),
+                )
+            }
+        };
         Ok(Case {
             name,
             status,

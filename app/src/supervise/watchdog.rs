@@ -14,13 +14,14 @@ const DEFAULT_PATIENCE_SECONDS: f64 = 10.0;
 const INTERVAL: Duration = Duration::from_millis(100);
 
 pub(super) fn start() -> Result<(), Failure> {
-    let seconds = patience()?;
-    if seconds > 0.0 {
-        // Without the thread there is no watchdog, which is no reason to refuse the work.
-        let _ = thread::Builder::new()
-            .name("watchdog".into())
-            .spawn(move || watch(seconds));
-    }
+    let seconds = match patience()? {
+        0.0 => f64::INFINITY,
+        seconds => seconds,
+    };
+    // Without the thread there is no watchdog, which is no reason to refuse the work.
+    let _ = thread::Builder::new()
+        .name("watchdog".into())
+        .spawn(move || watch(seconds));
     Ok(())
 }
 

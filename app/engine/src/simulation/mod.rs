@@ -340,6 +340,9 @@ pub fn run(scenario: &Arc<Scenario>) -> Result<Report, RunError> {
     host::catch(|| {
         let mut simulation = Simulation::new(Arc::clone(scenario))?;
         simulation.advance(u64::MAX, None)?;
-        Ok(simulation.report())
+        let report = simulation.report();
+        // Freeing a process can fail, which would leak a report that is already being returned.
+        drop(simulation);
+        Ok(report)
     })?
 }
