@@ -5,6 +5,7 @@
 mod bundled;
 mod cli;
 mod course;
+mod export;
 mod failure;
 mod files;
 mod interrupt;
@@ -13,6 +14,7 @@ mod plugins;
 mod scaffold;
 mod stamp;
 mod supervise;
+mod slide;
 mod ui;
 mod xml;
 

@@ -10,11 +10,14 @@ pub fn escape(text: &str) -> String {
             '>' => escaped.push_str("&gt;"),
             '"' => escaped.push_str("&quot;"),
             '\'' => escaped.push_str("&apos;"),
-            '\n' => escaped.push(c),
-            '\u{FFFE}' | '\u{FFFF}' => {}
-            _ if c.is_control() => {}
-            _ => escaped.push(c),
+            _ if is_allowed(c) => escaped.push(c),
+            _ => {}
         }
     }
     escaped
+}
+
+/// Whether a character may stand in a document of ours.
+pub fn is_allowed(c: char) -> bool {
+    c == '\n' || !(c.is_control() || matches!(c, '\u{FFFE}' | '\u{FFFF}'))
 }

@@ -15,6 +15,7 @@ pub mod report;
 pub mod scenario;
 pub mod shard;
 pub mod simulation;
+pub mod sweep;
 pub mod validate;
 
 pub use simulation::run;

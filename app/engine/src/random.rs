@@ -97,3 +97,9 @@ pub(crate) fn scramble(word: u64) -> u64 {
     let word = (word ^ (word >> 27)).wrapping_mul(0x94d0_49bb_1331_11eb);
     word ^ (word >> 31)
 }
+
+/// Tells texts and files apart, the same on every machine. It is no defence against forgery.
+pub(crate) fn fingerprint(bytes: &[u8]) -> u64 {
+    let mix = |hash: u64, &byte: &u8| scramble(hash ^ u64::from(byte));
+    bytes.iter().fold(0, mix)
+}

@@ -8,7 +8,7 @@ use byzlab_engine::shard::{self, Part};
 use serde::de::DeserializeOwned;
 use serde_json::Value;
 
-use super::{Shared, hunt};
+use super::{Shared, hunt, sweep};
 use crate::failure::{Failure, Status};
 
 /// Parts, each with the name of the file that held it.
@@ -25,11 +25,14 @@ pub struct Args {
     /// Print the result as JSON
     #[arg(long)]
     json: bool,
+    #[command(flatten, next_help_heading = "Of a sweep")]
+    sweep: sweep::Outputs,
 }
 
 pub(super) fn execute(args: &Args, shared: &Shared) -> Result<Status, Failure> {
     shared.refuse_settings()?;
     hunt::check_out(args.out.as_deref(), args.parts.iter().map(PathBuf::as_path))?;
+    args.sweep.check(&args.parts)?;
     let mut parts = Vec::new();
     for path in &args.parts {
         parts.extend(read(path)?);
@@ -37,6 +40,12 @@ pub(super) fn execute(args: &Args, shared: &Shared) -> Result<Status, Failure> {
     let parts = shard::assemble(parts)?;
     let (name, first) = &parts[0];
     match first.command.as_str() {
+        "hunt" if args.sweep.is_used() => Err(misplaced("a hunt", "has no table or plot")),
+        "sweep" if args.out.is_some() => Err(misplaced("a sweep", "finds no lab for --out")),
+        "sweep" => {
+            let results = byzlab_engine::sweep::merge(typed(parts)?)?;
+            sweep::conclude(&results, args.json, &args.sweep)
+        }
         "hunt" => {
             let report = byzlab_engine::hunt::merge(&typed(parts)?)?;
             hunt::conclude(&report, args.json, args.out.as_deref())
@@ -46,6 +55,11 @@ pub(super) fn execute(args: &Args, shared: &Shared) -> Result<Status, Failure> {
             format!("there is no command `{other}` to merge"),
         )),
     }
+}
+
+fn misplaced(job: &str, lack: &str) -> Failure {
+    let message = format!("these are the parts of {job}, which {lack}");
+    Failure::new(Status::BadInput, message).help("`byzlab merge --help` says which options fit")
 }
 
 fn read(path: &Path) -> Result<Named<Value>, Failure> {

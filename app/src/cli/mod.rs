@@ -4,6 +4,7 @@
 mod check;
 mod completions;
 mod describe;
+mod export;
 mod hunt;
 mod junit;
 mod list;
@@ -15,6 +16,7 @@ mod plugin_test;
 mod progress;
 mod run;
 mod summary;
+mod sweep;
 
 use std::path::{Path, PathBuf};
 
@@ -58,6 +60,10 @@ enum Command {
     Hunt(hunt::Args),
     /// Try every behaviour of a small system
     Check(check::Args),
+    /// Measure costs over a grid of changes to a lab
+    Sweep(sweep::Args),
+    /// Write a run as a space-time diagram, a ShiViz log or JSON lines
+    Export(export::Args),
     /// Join the parts of a job that was split with --shard
     Merge(merge::Args),
     /// List the protocols and the bundled labs
@@ -209,6 +215,8 @@ fn dispatch(
         Command::Run(args) => run::execute(args, &shared),
         Command::Check(args) => check::execute(args, &shared),
         Command::Hunt(args) => hunt::execute(args, &shared),
+        Command::Sweep(args) => sweep::execute(args, &shared),
+        Command::Export(args) => export::execute(args, &shared),
         Command::Merge(args) => merge::execute(args, &shared),
         Command::List(args) => list::execute(args, &shared),
         Command::Describe(args) => describe::execute(args, &shared),

@@ -189,7 +189,7 @@ impl Runner<'_> {
     }
 }
 
-fn status(report: &Report) -> Status {
+pub(super) fn status(report: &Report) -> Status {
     match report.outcome() {
         Outcome::AsExpected => Status::Success,
         Outcome::Unexpected => Status::Unexpected,

@@ -23,7 +23,7 @@ mod svg;
 mod terminal;
 #[cfg(test)]
 mod tests;
-mod text;
+pub mod text;
 mod theme;
 mod watcher;
 mod widgets;

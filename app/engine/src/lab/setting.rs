@@ -15,7 +15,14 @@ impl FromStr for Setting {
     type Err = LabError;
 
     fn from_str(text: &str) -> Result<Self, LabError> {
-        let source = Source::new("--set", text);
+        Self::from_flag("--set", text)
+    }
+}
+
+impl Setting {
+    /// Reads `FIELD=RON`. Its errors say that it stood after `flag`.
+    pub(crate) fn from_flag(flag: &str, text: &str) -> Result<Self, LabError> {
+        let source = Source::new(flag, text);
         let malformed = |cause: &str| {
             LabError::new(cause)
                 .help("write FIELD=VALUE, as in t=3 or protocol.source.epsilon=0.1")
@@ -46,9 +53,17 @@ impl FromStr for Setting {
             value: parse::value(&source, path.len() + 1)?,
         })
     }
-}
 
-impl Setting {
+    /// The dotted path, in lower case.
+    pub(crate) fn field(&self) -> String {
+        let steps: Vec<&str> = self.path.iter().map(Place::text).collect();
+        steps.join(".").to_lowercase()
+    }
+
+    pub(crate) fn value(&self) -> &Node {
+        &self.value
+    }
+
     /// A field on the way that the lab leaves out becomes a nameless record, which stands for
     /// the field's default with changes. Whether the field exists is judged later, as for a file.
     pub(super) fn apply(&self, root: &mut Node) -> Result<(), LabError> {

@@ -3,7 +3,7 @@
 use std::fmt;
 
 use byzlab_plugin_api::{Accusation, Payload, ProcessId, Real, Round};
-use serde::{Serialize, Serializer};
+use serde::{Deserialize, Serialize, Serializer};
 
 /// Whether a property held.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
@@ -28,7 +28,7 @@ impl fmt::Display for Verdict {
 }
 
 /// A number that is written without a fraction when it has none, so that bits are 0 and 1.
-#[derive(Clone, Copy, Debug, PartialEq, PartialOrd)]
+#[derive(Clone, Copy, Debug, PartialEq, PartialOrd, Deserialize)]
 pub struct Number(pub f64);
 
 impl Serialize for Number {
@@ -118,7 +118,7 @@ impl Charge {
 }
 
 /// What a run cost. All but `deliveries` cover the correct processes alone.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Cost {
     /// The round of the last decision.
     pub rounds: Round,

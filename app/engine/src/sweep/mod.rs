@@ -1,0 +1,161 @@
+//! Measures a lab's costs over a grid of changes to it.
+//!
+//! A row is a pure function of its point, so the results are the same on any number of threads
+//! or machines, and after any number of interruptions.
+
+mod axis;
+mod grid;
+mod point;
+mod row;
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::num::NonZeroUsize;
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
+use std::sync::mpsc::{self, RecvTimeoutError};
+use std::thread;
+use std::time::Duration;
+
+pub use self::axis::Axis;
+pub use self::grid::Grid;
+use self::grid::Keys;
+use self::point::Runner;
+pub use self::row::{Measured, Outcome, Predicted, Results, Row, merge};
+use crate::registry::Registry;
+use crate::shard::{Part, Shard};
+
+/// The size of the largest grid.
+const MOST_POINTS: u64 = 1_000_000;
+/// The longest wait between two calls of a sweep's watcher.
+const TICK: Duration = Duration::from_millis(200);
+
+/// One share of a grid, and its rows so far.
+pub struct Sweep<'a> {
+    grid: &'a Grid,
+    registry: &'a Registry,
+    shard: Shard,
+    keys: Keys,
+    results: Results,
+}
+
+impl<'a> Sweep<'a> {
+    /// A sweep with no rows yet.
+    pub fn new(grid: &'a Grid, registry: &'a Registry, shard: Shard) -> Self {
+        let results = Results {
+            title: grid.lab.title.clone(),
+            fields: grid.axes.iter().map(|axis| axis.field.clone()).collect(),
+            points: grid.points(),
+            rows: Vec::new(),
+        };
+        Self {
+            grid,
+            registry,
+            shard,
+            keys: Keys::new(grid, registry),
+            results,
+        }
+    }
+
+    /// Takes the rows of an earlier sweep, known by their keys, so that they are not run again.
+    ///
+    /// # Errors
+    /// The positions of the rows that are no point of this share. Nothing is taken then.
+    pub fn resume(&mut self, earlier: &[Row]) -> Result<(), Vec<usize>> {
+        let by_key: BTreeMap<&str, &Row> = earlier.iter().map(|row| (&*row.key, row)).collect();
+        let adopt = |point| {
+            let vary = self.grid.values_at(point);
+            let row = *by_key.get(&*self.keys.of(&vary))?;
+            Some(Row {
+                point,
+                vary,
+                ..row.clone()
+            })
+        };
+        let rows: Vec<Row> = self.share().filter_map(adopt).collect();
+        let adopted: BTreeSet<&str> = rows.iter().map(|row| &*row.key).collect();
+        let is_foreign = |&position: &usize| !adopted.contains(&*earlier[position].key);
+        let foreign: Vec<usize> = (0..earlier.len()).filter(is_foreign).collect();
+        if !foreign.is_empty() {
+            return Err(foreign);
+        }
+        self.results.rows = rows;
+        Ok(())
+    }
+
+    /// Runs the points that have no row. It calls `watch` on this thread after each, and several
+    /// times a second. Once `cancel` turns true, it soon returns.
+    pub fn run(
+        &mut self,
+        threads: NonZeroUsize,
+        cancel: &AtomicBool,
+        mut watch: impl FnMut(&Results),
+    ) {
+        let place = |rows: &[Row], point| rows.binary_search_by_key(&point, |row| row.point);
+        let is_open = |&point: &u64| place(&self.results.rows, point).is_err();
+        let open: Vec<u64> = self.share().filter(is_open).collect();
+        let (runner, taken) = (Runner::new(self.registry, cancel), AtomicUsize::new(0));
+        let next_row = || {
+            let point = *open.get(taken.fetch_add(1, Ordering::Relaxed))?;
+            let (outcome, reason, measured) = runner.run(self.grid.lab_at(point))?;
+            let vary = self.grid.values_at(point);
+            Some(Row {
+                point,
+                key: self.keys.of(&vary),
+                vary,
+                outcome,
+                reason,
+                measured,
+            })
+        };
+        let (finished, arrivals) = mpsc::channel();
+        thread::scope(|scope| {
+            for _ in 0..threads.get().min(open.len()) {
+                let finished = finished.clone();
+                scope.spawn(move || {
+                    while !cancel.load(Ordering::Relaxed)
+                        && next_row().is_some_and(|row| finished.send(row).is_ok())
+                    {
+                    }
+                });
+            }
+            drop(finished);
+            loop {
+                match arrivals.recv_timeout(TICK) {
+                    Ok(row) => {
+                        let (Ok(position) | Err(position)) = place(&self.results.rows, row.point);
+                        self.results.rows.insert(position, row);
+                    }
+                    Err(RecvTimeoutError::Timeout) => {}
+                    Err(RecvTimeoutError::Disconnected) => break,
+                }
+                watch(&self.results);
+            }
+        });
+    }
+
+    /// The rows so far.
+    pub fn results(&self) -> &Results {
+        &self.results
+    }
+
+    /// Whether every point of the share has its row.
+    pub fn is_complete(&self) -> bool {
+        self.results.rows.len() as u64 == self.shard.share_of(self.grid.points())
+    }
+
+    /// The rows, as [`merge`] takes them.
+    pub fn part(&self) -> Part<&Results> {
+        let keys = (0..self.grid.points()).map(|point| self.keys.of(&self.grid.values_at(point)));
+        let job = format!(
+            "{} {:?} {}",
+            self.results.title,
+            self.results.fields,
+            keys.collect::<String>()
+        );
+        Part::new("sweep", &job, self.shard, self.is_complete(), &self.results)
+    }
+
+    fn share(&self) -> impl Iterator<Item = u64> + use<> {
+        let shard = self.shard;
+        (0..shard.share_of(self.grid.points())).map(move |position| shard.item(position))
+    }
+}

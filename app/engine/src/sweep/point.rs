@@ -1,0 +1,105 @@
+//! Runs one point.
+
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, Condvar, Mutex, PoisonError};
+
+use byzlab_plugin_api::host;
+
+use super::row::{self, Measured, Outcome};
+use crate::lab::{Lab, LabError, printable};
+use crate::registry::Registry;
+use crate::report::Report;
+use crate::scenario::Scenario;
+use crate::simulation::{RunError, Simulation};
+use crate::validate::validate;
+
+/// A run looks whether it is cancelled this often.
+const STEPS_AT_A_TIME: u64 = 1 << 14;
+
+/// An outcome, its reason and the figures.
+type Verdict = (Outcome, String, Option<Measured>);
+
+/// What the threads of a sweep share.
+pub(super) struct Runner<'a> {
+    registry: &'a Registry,
+    cancel: &'a AtomicBool,
+    /// The memory that the points now running are forecast to need.
+    reserved_bytes: Mutex<u64>,
+    released: Condvar,
+}
+
+impl<'a> Runner<'a> {
+    pub(super) fn new(registry: &'a Registry, cancel: &'a AtomicBool) -> Self {
+        Self {
+            registry,
+            cancel,
+            reserved_bytes: Mutex::new(0),
+            released: Condvar::new(),
+        }
+    }
+
+    /// `None` if the sweep was cancelled first.
+    pub(super) fn run(&self, lab: Result<Lab, LabError>) -> Option<Verdict> {
+        let (outcome, reason) = match lab.and_then(|lab| validate(&lab, self.registry)) {
+            Err(error) if error.plugin_failed => (Outcome::Failed, error.message),
+            Err(error) => (Outcome::Refused, error.message),
+            Ok(scenario) => match host::catch(|| self.measure(scenario))
+                .unwrap_or_else(|failure| Err(failure.into()))
+            {
+                Ok(measured) => return measured,
+                Err(error @ RunError::Plugin { .. }) => (Outcome::Failed, error.to_string()),
+                Err(error) => (Outcome::Refused, error.to_string()),
+            },
+        };
+        Some((outcome, printable(&reason).replace('\n', " "), None))
+    }
+
+    fn measure(&self, scenario: Scenario) -> Result<Option<Verdict>, RunError> {
+        let forecast = scenario.protocol.instance.forecast();
+        let needed = forecast.memory_bytes.unwrap_or_default() as u64;
+        let _reservation = self.reserve(needed, scenario.limits.memory_bytes());
+        Ok(self.simulate(scenario)?.map(|report| {
+            let (outcome, reason) = row::judge(&report);
+            (outcome, reason, Some(Measured::new(report, forecast)))
+        }))
+    }
+
+    fn simulate(&self, scenario: Scenario) -> Result<Option<Report>, RunError> {
+        let mut simulation = Simulation::new(Arc::new(scenario))?;
+        while simulation.end().is_none() {
+            if self.cancel.load(Ordering::Relaxed) {
+                return Ok(None);
+            }
+            simulation.advance(STEPS_AT_A_TIME, None)?;
+        }
+        Ok(Some(simulation.report()))
+    }
+
+    /// Waits until the point fits the lab's memory limit together with those that are running.
+    fn reserve(&self, bytes: u64, limit: u64) -> Reservation<'_> {
+        let is_full = |reserved: &mut u64| *reserved > limit.saturating_sub(bytes);
+        let reserved = self
+            .reserved_bytes
+            .lock()
+            .unwrap_or_else(PoisonError::into_inner);
+        let waited = self.released.wait_while(reserved, is_full);
+        *waited.unwrap_or_else(PoisonError::into_inner) += bytes;
+        Reservation {
+            runner: self,
+            bytes,
+        }
+    }
+}
+
+struct Reservation<'a> {
+    runner: &'a Runner<'a>,
+    bytes: u64,
+}
+
+impl Drop for Reservation<'_> {
+    fn drop(&mut self) {
+        let reserved = self.runner.reserved_bytes.lock();
+        *reserved.unwrap_or_else(PoisonError::into_inner) -= self.bytes;
+        self.runner.released.notify_all();
+    }
+}
