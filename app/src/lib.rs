@@ -12,9 +12,9 @@ mod interrupt;
 mod locate;
 mod plugins;
 mod scaffold;
+mod slide;
 mod stamp;
 mod supervise;
-mod slide;
 mod ui;
 mod xml;
 

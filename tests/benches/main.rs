@@ -6,6 +6,7 @@ mod check;
 mod hunt;
 mod measure;
 mod scale;
+mod sweep;
 mod throughput;
 
 /// Each section prints its own tables.
@@ -15,6 +16,7 @@ const SECTIONS: &[(&str, fn())] = &[
     ("hunt", hunt::run),
     ("soak", hunt::soak),
     ("check", check::run),
+    ("sweep", sweep::run),
 ];
 
 fn main() {

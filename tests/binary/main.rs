@@ -5,6 +5,7 @@ mod c_compiler;
 mod c_plugin;
 mod check;
 mod examples;
+mod export;
 mod hunt;
 #[cfg(target_os = "linux")]
 mod limits;
@@ -19,6 +20,7 @@ mod run;
 #[cfg(unix)]
 mod scaffold;
 mod support;
+mod sweep;
 #[cfg(unix)]
 mod terminal;
 #[cfg(unix)]

@@ -6,7 +6,7 @@ use std::str::FromStr;
 use serde::{Deserialize, Serialize};
 
 use crate::lab::{LabError, abridged};
-use crate::random::scramble;
+use crate::random::fingerprint;
 
 /// The version of a part's layout.
 const FORMAT: u32 = 1;
@@ -93,11 +93,10 @@ impl<T> Part<T> {
     /// A part of the job that `description` spells out in full.
     pub fn new(command: &str, description: &str, shard: Shard, complete: bool, result: T) -> Self {
         let text = format!("{} {command} {description}", env!("CARGO_PKG_VERSION"));
-        let mix = |hash: u64, byte: u8| scramble(hash ^ u64::from(byte));
         Self {
             format: FORMAT,
             command: command.to_owned(),
-            job: format!("{:016x}", text.bytes().fold(0, mix)),
+            job: format!("{:016x}", fingerprint(text.as_bytes())),
             shard,
             complete,
             result,

@@ -181,12 +181,6 @@ impl Chart {
         samples.sort_by(|a, b| a.curve.cmp(&b.curve).then(a.x.total_cmp(&b.x)));
 
         let mut caption = Vec::new();
-        if runs
-            .iter()
-            .all(|(_, run, _)| run.protocol == first.protocol)
-        {
-            caption.push(first.protocol.clone());
-        }
         if results
             .fields
             .iter()
@@ -200,6 +194,12 @@ impl Chart {
                 samples.len(),
                 results.rows.len()
             ));
+        }
+        if runs
+            .iter()
+            .all(|(_, run, _)| run.protocol == first.protocol)
+        {
+            caption.push(first.protocol.clone());
         }
         let figure = view
             .figure()

@@ -1,24 +1,22 @@
 //! Writes a scene as SVG. It uses attributes and no style sheet, which slide programs may ignore.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeSet;
 
 use byzlab_engine::report::{Report, Verdict};
 use byzlab_plugin_api::ProcessId;
 
+use super::labels::symbol;
 use super::last_round;
-use super::layout::{LEFT, Layout, MARGIN, Point, RIGHT, TOP, Taken, WIDTH, along, text_width};
-use super::scene::{Arrow, Deed, Mark, Scene};
-use super::symbols::{ACCUSING, DECIDED, FORGED, INK, MUTED, Stroke, Symbol, group, text};
+use super::layout::{LEFT, Layout, MARGIN, RIGHT, TOP, Taken, WIDTH, share_of_sign, text_width};
+use super::scene::{Arrow, Deed, Scene};
+use super::symbols::{CENTRED, DECIDED, FORGED, INK, MUTED, Stroke, Symbol, band, group, text};
 use crate::export::Span;
 use crate::slide::{FONT, round_step};
-use crate::ui::text::{cut, processes, real};
+use crate::ui::text::{cut, real};
 use crate::xml::escape;
 
-const CENTRED: &str = r#"text-anchor="middle""#;
 const BOLD: &str = r#"font-weight="bold""#;
 const FAULTY_TINT: &str = r##"fill="#d13b1f" fill-opacity="0.07""##;
-/// With more forgeries than this, their texts would hide the picture.
-const MOST_QUOTED: usize = 8;
 
 pub(super) fn svg(title: &str, scene: &Scene<'_>, rounds: Span, report: &Report) -> String {
     let layout = Layout::new(scene, rounds);
@@ -50,17 +48,18 @@ pub(super) fn svg(title: &str, scene: &Scene<'_>, rounds: Span, report: &Report)
     )
 }
 
-struct Slide<'a> {
-    scene: &'a Scene<'a>,
-    layout: Layout,
-    taken: Taken,
-    svg: String,
+/// A diagram in the making. `labels` draws the marks and their texts.
+pub(super) struct Slide<'a> {
+    pub scene: &'a Scene<'a>,
+    pub layout: Layout,
+    pub taken: Taken,
+    pub svg: String,
 }
 
 impl Slide<'_> {
     fn heading(&mut self, title: &str, rounds: Span, report: &Report) {
         let mut facts = vec![
-            cut(&report.protocol, 64),
+            cut(&report.protocol, 80),
             format!("n = {}, t = {}", report.n, report.t),
         ];
         if rounds.first > 1 || rounds.last < last_round(report) {
@@ -146,7 +145,7 @@ impl Slide<'_> {
                     name(round.0),
                 );
                 continue;
-            } else if (round.0 - rounds.first) % 2 == 0 {
+            } else if (round.0 - rounds.first).is_multiple_of(2) {
                 self.svg += &band(
                     (x, TOP - 34.0),
                     (width, bottom - TOP + 34.0),
@@ -245,96 +244,8 @@ impl Slide<'_> {
                 "{} to {}, round {}: {}",
                 arrow.from, arrow.to, arrow.round, arrow.text
             );
-            let shapes = stroke.draw(self.layout.ends(arrow), self.share_of_sign(arrow), weight);
+            let shapes = stroke.draw(self.layout.ends(arrow), share_of_sign(arrow), weight);
             self.svg += &group(stroke.name(), &tooltip, &shapes);
-        }
-    }
-
-    /// A sign stands between the last two lanes that its arrow meets, and so never on one.
-    fn share_of_sign(&self, arrow: &Arrow) -> f64 {
-        1.0 - 0.45 / f64::from(arrow.from.0.abs_diff(arrow.to.0))
-    }
-
-    /// The symbols, and then their labels as far as there is room, the most telling first.
-    fn marks(&mut self) {
-        let zoom = self.layout.zoom();
-        let mut together: BTreeMap<_, Vec<&Mark>> = BTreeMap::new();
-        for mark in &self.scene.marks {
-            together
-                .entry((symbol(mark), mark.time.to_bits(), mark.process))
-                .or_default()
-                .push(mark);
-        }
-        for (&(symbol, ..), marks) in &together {
-            let (Some(symbol), at) = (symbol, self.layout.place(marks[0])) else {
-                continue;
-            };
-            let tooltip: Vec<String> = marks
-                .iter()
-                .map(|&mark| format!("{} {}", mark.process, words(&[mark])))
-                .collect();
-            self.svg += &group(symbol.name(), &tooltip.join("\n"), &symbol.draw(at, zoom));
-            self.taken.cover(at, (20.0 * zoom, 20.0 * zoom));
-        }
-        for (&(symbol, ..), marks) in together.iter().rev() {
-            let (colour, size) = match symbol {
-                Some(Symbol::Decision) => (DECIDED, 16.0 * zoom),
-                Some(Symbol::Accusation) => (ACCUSING, 14.0 * zoom),
-                None if zoom == 1.0 => (MUTED, 13.0),
-                _ => continue,
-            };
-            let ((x, y), label) = (self.layout.place(marks[0]), cut(&words(marks), 40));
-            let (aside, away) = (text_width(&label, size) / 2.0 + 6.0, 23.0 * zoom);
-            let is_last = x > RIGHT - 10.0;
-            let places = match symbol {
-                Some(Symbol::Accusation) => {
-                    vec![(x + aside + away, y - away), (x - aside - 5.0, y - away)]
-                }
-                Some(_) if is_last => vec![(x + aside + 16.0, y), (x, y + away)],
-                Some(_) => vec![(x, y + away), (x + aside + 14.0 * zoom, y), (x, y - away)],
-                None => vec![(x, y + away)],
-            };
-            self.label(places, size, colour, &label);
-        }
-    }
-
-    /// What the forged messages say, if they are few.
-    fn quotations(&mut self) {
-        let forged: Vec<&Arrow> = self
-            .scene
-            .arrows
-            .iter()
-            .filter(|arrow| arrow.is_forged)
-            .collect();
-        if forged.len() > MOST_QUOTED {
-            return;
-        }
-        let signs: Vec<Point> = forged
-            .iter()
-            .map(|arrow| along(self.layout.ends(arrow), self.share_of_sign(arrow)))
-            .collect();
-        signs
-            .iter()
-            .for_each(|&sign| self.taken.cover(sign, (16.0, 16.0)));
-        for (arrow, (x, y)) in forged.into_iter().zip(signs) {
-            let label = cut(&arrow.text, 36);
-            let aside = text_width(&label, 14.0) / 2.0 + 20.0;
-            self.label(
-                vec![(x - aside, y), (x + aside, y), (x, y - 22.0), (x, y + 22.0)],
-                14.0,
-                FORGED,
-                &label,
-            );
-        }
-    }
-
-    /// A text on a plate, at the first of the places that is free.
-    fn label(&mut self, places: Vec<Point>, size: f64, colour: &str, words: &str) {
-        let plate = (text_width(words, size) + 10.0, size * 1.45);
-        if let Some((x, y)) = self.taken.claim(places, plate) {
-            let paint = format!(r#"rx="5" fill="white" stroke="{colour}" stroke-opacity="0.5""#);
-            self.svg += &band((x - plate.0 / 2.0, y - plate.1 / 2.0), plate, &paint);
-            self.svg += &text((x, y), size, colour, CENTRED, words);
         }
     }
 
@@ -350,7 +261,7 @@ impl Slide<'_> {
         };
         for stroke in strokes {
             entry(52.0, stroke.name(), &|x| {
-                stroke.draw([(x, 0.0), (x + 50.0, 0.0)], 0.4, 1.0)
+                stroke.draw([(x, 0.0), (x + 47.0, 0.0)], 0.4, 1.0)
             });
         }
         for symbol in symbols {
@@ -361,6 +272,11 @@ impl Slide<'_> {
             };
             entry(20.0, symbol.name(), &|x| {
                 symbol.draw((x + foot.0, foot.1), 0.9)
+            });
+        }
+        if self.layout.zoom() == 1.0 && self.scene.marks.iter().any(|mark| symbol(mark).is_none()) {
+            entry(24.0, "value held", &|x| {
+                text((x, 0.0), 14.0, MUTED, "", "0.5")
             });
         }
         if report
@@ -378,46 +294,5 @@ impl Slide<'_> {
         self.svg += &format!(
             "<g class=\"legend\" transform=\"translate({MARGIN} {y}) scale({scale:.2})\">\n{entries}</g>\n"
         );
-    }
-}
-
-fn band((x, y): Point, (width, height): Point, paint: &str) -> String {
-    format!(
-        "<rect x=\"{x:.1}\" y=\"{y:.1}\" width=\"{width:.1}\" height=\"{height:.1}\" {paint}/>\n"
-    )
-}
-
-/// A value that is merely held has a label and no symbol.
-fn symbol(mark: &Mark) -> Option<Symbol> {
-    match mark.deed {
-        Deed::Decides { .. } => Some(Symbol::Decision),
-        Deed::Accuses { .. } => Some(Symbol::Accusation),
-        Deed::Crashes => Some(Symbol::Crash),
-        Deed::Rejoins => Some(Symbol::Rejoining),
-        Deed::TimesOut => Some(Symbol::Timeout),
-        Deed::Holds(_) => None,
-    }
-}
-
-/// Says what some marks of one kind, process and time stand for.
-fn words(marks: &[&Mark]) -> String {
-    let accused = marks.iter().filter_map(|mark| match mark.deed {
-        Deed::Accuses { accused, .. } => Some(accused),
-        _ => None,
-    });
-    let accused: Vec<ProcessId> = accused.collect::<BTreeSet<_>>().into_iter().collect();
-    match &marks[marks.len() - 1].deed {
-        Deed::Accuses { accused, kind } if marks.len() == 1 => format!("accuses {accused}: {kind}"),
-        Deed::Accuses { .. } => format!("accuses {}", processes(&accused)),
-        Deed::Decides { .. } if marks.len() > 1 => format!("delivers {} values", marks.len()),
-        Deed::Decides {
-            sender: Some(sender),
-            value,
-        } => format!("delivers {} from {sender}", real(*value, 6)),
-        Deed::Decides { value, .. } => format!("decides {}", real(*value, 6)),
-        Deed::Holds(value) => real(*value, 4),
-        Deed::Crashes => "crashes".to_owned(),
-        Deed::Rejoins => "rejoins".to_owned(),
-        Deed::TimesOut => "times out".to_owned(),
     }
 }

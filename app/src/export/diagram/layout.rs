@@ -120,6 +120,11 @@ pub(super) fn along([from, to]: [Point; 2], share: f64) -> Point {
     )
 }
 
+/// A sign stands between the last two lanes that its arrow meets, and so never on one.
+pub(super) fn share_of_sign(arrow: &Arrow) -> f64 {
+    1.0 - 0.45 / f64::from(arrow.from.0.abs_diff(arrow.to.0))
+}
+
 /// About how wide a text is. The viewer chooses the typeface, so it cannot be known.
 pub(super) fn text_width(text: &str, size: f64) -> f64 {
     display_width(text) as f64 * size * 0.58

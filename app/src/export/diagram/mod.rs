@@ -1,9 +1,10 @@
 //! A space-time diagram as SVG: a line a process, and an arrow a message.
 //!
-//! `scene` gathers what is to be shown, `layout` places it, and `draw` writes it with the shapes
-//! of `symbols`.
+//! `scene` gathers what is to be shown, `layout` places it, and `draw` and `labels` write it with
+//! the shapes of `symbols`.
 
 mod draw;
+mod labels;
 mod layout;
 mod scene;
 mod symbols;
@@ -63,6 +64,9 @@ pub fn diagram(
         );
         return Err(unfit(message, "choose others with --rounds"));
     };
+    if !scene.is_lockstep() && shown.last < last_round(&report) {
+        scene.drop_stragglers();
+    }
     out.write_all(draw::svg(title, &scene, shown, &report).as_bytes())?;
 
     let mut omissions = Vec::new();

@@ -12,7 +12,7 @@ use crate::ui::text::{count, cut};
 
 /// Unless rounds are asked for, later ones are left out to keep within these.
 const USUAL_ROUNDS: u32 = 12;
-const USUAL_ITEMS: usize = 1_200;
+const USUAL_ITEMS: usize = 400;
 /// More arrows and marks than this make a file that few programs open.
 const MOST_ITEMS: usize = 50_000;
 /// A message's text is cut to this many columns.
@@ -114,6 +114,23 @@ impl<'a> Scene<'a> {
             last: last.0,
             ..self.rounds
         })
+    }
+
+    /// A faulty process may never leave a round. Forgets what it sends once all that the correct
+    /// ones did is over, so that time ends with the window.
+    pub(super) fn drop_stragglers(&mut self) {
+        let faulty = self.scenario.faulty();
+        let correct = self
+            .arrows
+            .iter()
+            .filter(|arrow| !faulty.contains(arrow.from));
+        if let Some(end) = correct
+            .filter_map(|arrow| arrow.arrived_at)
+            .reduce(f64::max)
+        {
+            self.arrows
+                .retain(|arrow| arrow.sent_at <= end || !faulty.contains(arrow.from));
+        }
     }
 
     pub(super) fn take(&mut self, event: &Event<'_>, round: Round) -> Result<(), Stop> {

@@ -11,6 +11,7 @@ pub(super) const FORGED: &str = "#d13b1f";
 pub(super) const DELAYED: &str = "#b7791f";
 pub(super) const DECIDED: &str = "#0a7d55";
 pub(super) const ACCUSING: &str = "#7c3aed";
+pub(super) const CENTRED: &str = r#"text-anchor="middle""#;
 
 /// How a message is drawn, in the order in which the kinds are painted.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -167,5 +168,12 @@ pub(super) fn group(class: &str, tooltip: &str, shapes: &str) -> String {
         "<g class=\"{}\"><title>{}</title>{shapes}</g>\n",
         class.replace(',', ""),
         escape(tooltip)
+    )
+}
+
+/// A rectangle, from its top left corner.
+pub(super) fn band((x, y): Point, (width, height): Point, paint: &str) -> String {
+    format!(
+        "<rect x=\"{x:.1}\" y=\"{y:.1}\" width=\"{width:.1}\" height=\"{height:.1}\" {paint}/>\n"
     )
 }
