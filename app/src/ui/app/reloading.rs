@@ -49,6 +49,11 @@ impl App {
             Change::Libraries(loaded) => self.adopt(loaded),
         }
         self.reloading.is_dismissed = false;
+        self.reload_if_due();
+        // The last line may still say that the reload before this one worked.
+        if let (Some(_), Some(workbench)) = (self.reloading.error(), &mut self.workbench) {
+            workbench.forget_remark();
+        }
     }
 
     fn lab_file(&self) -> Option<&Location> {

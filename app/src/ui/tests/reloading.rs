@@ -63,6 +63,7 @@ fn each_error_stays_until_its_own_file_is_mended() {
     ui.notices(rebuilt()).lacks("Not reloaded");
     ui.saved(&file, "")
         .shows("Not reloaded")
+        .lacks("Reloaded")
         .press("Esc")
         .lacks("Not reloaded")
         .shows("CrashApprox");

@@ -109,6 +109,10 @@ impl Workbench {
         self.remark.as_deref()
     }
 
+    pub fn forget_remark(&mut self) {
+        self.remark = None;
+    }
+
     /// The active run's.
     pub fn snapshot(&self) -> Option<&Snapshot> {
         self.runs[self.focus.run].snapshot.as_ref()
