@@ -29,6 +29,7 @@ mod watcher;
 mod widgets;
 mod workbench;
 
+use std::sync::Arc;
 use std::time::{Duration, Instant};
 use std::{io, thread};
 
@@ -93,11 +94,8 @@ pub(crate) fn run(
         )
         .help(format!("use `byzlab run {name}`, which needs none")));
     }
-    if let Some((location, setup)) = lab.zip(first) {
-        app.open(location, setup);
-    }
     app.warn(warnings);
-    show(app, watcher, sender, &events).map_err(|error| {
+    show(app, lab.zip(first), watcher, sender, &events).map_err(|error| {
         Failure::new(
             Status::BadInput,
             format!("cannot use the terminal: {error}"),
@@ -109,11 +107,16 @@ pub(crate) fn run(
 
 fn show(
     mut app: App,
+    first: Option<(Location, Arc<run::Setup>)>,
     watcher: Watcher,
     sender: Sender<Event>,
     events: &Receiver<Event>,
 ) -> io::Result<()> {
     let mut terminal = Terminal::take()?;
+    // Only now is what a plugin prints kept off the terminal.
+    if let Some((location, setup)) = first {
+        app.open(location, setup);
+    }
     watcher.start(sender.clone())?;
     terminal::read_input(sender)?;
     let is_colourless = theme::is_colourless();
