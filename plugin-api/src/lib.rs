@@ -56,6 +56,9 @@
 //!
 //! [`host`] runs protocols, for byzlab itself and for a protocol that takes
 //! another as a parameter. [`abi`] is the C interface underneath.
+//!
+//! The documented items may grow, but not change. The exception is a struct of [`abi`] with a
+//! `size`, which gains fields as its C twin does: leave building those to the SDK.
 
 #[allow(unsafe_code)]
 pub mod abi;

@@ -261,7 +261,7 @@ impl Draw<'_> {
         match self.manifest.model {
             FaultModel::Crash => crashes,
             FaultModel::Talkative => lies,
-            FaultModel::Byzantine => [crashes, lies, rest].concat(),
+            _ => [crashes, lies, rest].concat(),
         }
     }
 

@@ -313,7 +313,7 @@ fn properties(subject: &Subject<'_>) -> Result<String, Outcome> {
         (HuntVerdict::NoneFound, _) => {
             let faults = match subject.registry.find(subject.protocol)?.manifest().model {
                 FaultModel::Crash => "crash",
-                FaultModel::Talkative | FaultModel::Byzantine => "liar",
+                _ => "liar",
             };
             Ok(format!(
                 "they held in {HUNTED_RUNS} hunted runs with one {faults}"

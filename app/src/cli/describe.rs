@@ -120,11 +120,13 @@ fn parameters(parameters: &[Parameter], indent: &str) -> String {
     parameters.iter().map(entry).collect()
 }
 
+#[deny(clippy::wildcard_enum_match_arm)]
 fn tolerance(manifest: &Manifest) -> String {
     let mut text = match manifest.model {
         FaultModel::Crash => "t crash faults",
         FaultModel::Talkative => "t Byzantine faults that never withhold a message",
         FaultModel::Byzantine => "t Byzantine faults",
+        _ => "t faults",
     }
     .to_owned();
     if manifest.recovers {
@@ -144,19 +146,23 @@ fn shape(manifest: &Manifest) -> &'static str {
     }
 }
 
+#[deny(clippy::wildcard_enum_match_arm)]
 pub(super) fn problem(manifest: &Manifest) -> &'static str {
     match manifest.problem {
         Problem::Consensus => "consensus",
         Problem::Approximate { .. } => "approximate agreement",
         Problem::Broadcast { .. } => "broadcast",
+        _ => "another problem",
     }
 }
 
+#[deny(clippy::wildcard_enum_match_arm)]
 pub(super) fn fault_model(manifest: &Manifest) -> &'static str {
     match manifest.model {
         FaultModel::Crash => "crash",
         FaultModel::Talkative => "talkative",
         FaultModel::Byzantine => "Byzantine",
+        _ => "other",
     }
 }
 

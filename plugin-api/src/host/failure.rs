@@ -14,6 +14,7 @@ pub struct Failure {
     /// What it did.
     pub reason: String,
     /// The call in which it did so, if that is known.
+    #[doc(hidden)]
     pub activity: Option<Activity>,
 }
 

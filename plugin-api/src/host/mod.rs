@@ -18,8 +18,11 @@ mod instance;
 mod library;
 mod process;
 mod refinement;
+#[doc(hidden)]
 pub mod running;
 
+// What is hidden serves byzlab's own error messages and crash reports, and may change.
+#[doc(hidden)]
 pub use activity::{Activity, Callback};
 pub use call::Incoming;
 pub use captured::{Captured, Sent};
@@ -29,4 +32,5 @@ pub use instance::{Instance, StateFacts};
 pub use library::{Library, Offered, Recipe};
 pub use process::Process;
 
+#[doc(hidden)]
 pub use crate::export::guard::is_inside_plugin;

@@ -5,6 +5,7 @@ use crate::host::Recipe;
 
 /// The value of one parameter.
 #[derive(Clone, Debug)]
+#[non_exhaustive]
 pub enum Argument {
     /// An integer or a real.
     Number(f64),

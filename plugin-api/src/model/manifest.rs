@@ -151,6 +151,7 @@ impl fmt::Display for Shape {
 
 /// What a protocol solves, and so what its runs are checked against.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
 pub enum Problem {
     /// All decide the same input.
     Consensus,
@@ -188,6 +189,7 @@ impl Convergence {
 
 /// The inputs that a protocol takes.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
 pub enum Values {
     /// 0 and 1.
     Bits,
@@ -208,6 +210,7 @@ impl Values {
 
 /// What faulty processes may do.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
 pub enum FaultModel {
     /// Stop, perhaps in the middle of sending.
     Crash,
@@ -247,15 +250,4 @@ impl Attack {
         self.parameters.push(parameter);
         self
     }
-}
-
-/// What a configured protocol expects to cost.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub struct Forecast {
-    /// The most bytes that all processes together will hold. Past its limit, a run is refused.
-    pub memory_bytes: Option<f64>,
-    /// The bits sent in a run without faults.
-    pub bits: Option<f64>,
-    /// The round by which every correct process has decided, whatever happens.
-    pub rounds: Option<Round>,
 }

@@ -2,6 +2,7 @@
 
 mod accusation;
 mod arguments;
+mod forecast;
 mod ids;
 mod manifest;
 mod parameter;
@@ -11,8 +12,9 @@ mod view;
 
 pub use accusation::Accusation;
 pub use arguments::{Argument, Arguments};
+pub use forecast::Forecast;
 pub use ids::{ProcessId, Round, System};
-pub use manifest::{Attack, Convergence, FaultModel, Forecast, Manifest, Problem, Shape, Values};
+pub use manifest::{Attack, Convergence, FaultModel, Manifest, Problem, Shape, Values};
 pub use parameter::{Kind, Parameter};
 pub use process_set::ProcessSet;
 pub use values::{Bit, Payload, Real};

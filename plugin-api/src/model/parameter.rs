@@ -24,6 +24,7 @@ pub struct Parameter {
 
 /// The values that a parameter takes, besides its words.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
 pub enum Kind {
     /// None but its words.
     Choice,

@@ -5,6 +5,7 @@ use serde_json::Value;
 
 /// One section of the inspector. Keep it to a few thousand lines, and say what is left out.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
 pub enum View {
     /// A tree, whose root is its title.
     Tree(Node),
@@ -14,6 +15,7 @@ pub enum View {
 
 /// The status of a node or a row. The UI gives each a sign and a colour.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
 pub enum Mark {
     /// Being worked on now.
     Active,

@@ -96,6 +96,7 @@ impl Testimony {
 /// Under the first three, every process follows the protocol, the faulty ones perhaps from another
 /// input, and the facts are inputs and steps. A process always hears itself.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
 pub enum Model {
     /// Asynchronous with crashes: each step hears at least n − t. Witnesses to a step may explain
     /// its state by different senders.
@@ -175,6 +176,7 @@ impl Replay {
 
 /// One thing that happened in a run of the simpler protocol.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
 pub enum Fact {
     /// A process began.
     Input {

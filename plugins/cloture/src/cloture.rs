@@ -79,11 +79,9 @@ impl Protocol for Cloture {
     }
 
     fn forecast(&self) -> Forecast {
-        Forecast {
-            memory_bytes: Some(size::pruned_memory(self.system)),
-            bits: None,
-            rounds: Some(Round(self.system.t as u32 + 1)),
-        }
+        Forecast::default()
+            .memory_bytes(size::pruned_memory(self.system))
+            .rounds(Round(self.system.t as u32 + 1))
     }
 }
 

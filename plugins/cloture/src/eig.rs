@@ -55,11 +55,10 @@ impl Protocol for Eig {
 
     fn forecast(&self) -> Forecast {
         let System { n, t } = self.system;
-        Forecast {
-            memory_bytes: Some(size::memory(self.system, size::names(n).take(t + 1), t)),
-            bits: Some(size::full_bits(self.system)),
-            rounds: Some(Round(t as u32 + 1)),
-        }
+        Forecast::default()
+            .memory_bytes(size::memory(self.system, size::names(n).take(t + 1), t))
+            .bits(size::full_bits(self.system))
+            .rounds(Round(t as u32 + 1))
     }
 }
 

@@ -80,10 +80,7 @@ impl Protocol for Paced {
     }
 
     fn forecast(&self) -> Forecast {
-        Forecast {
-            bits: None,
-            ..self.source.forecast()
-        }
+        self.source.forecast().bits(None)
     }
 }
 

@@ -62,11 +62,10 @@ impl Protocol for PhaseKing {
 
     fn forecast(&self) -> Forecast {
         let (n, phases) = (self.0.n as f64, (self.0.t + 1) as f64);
-        Forecast {
-            memory_bytes: Some(n * (BYTES_PER_PROCESS as f64 + n / 8.0)),
-            bits: Some(phases * (2.0 * n * n + n)),
-            rounds: Some(self.last_round()),
-        }
+        Forecast::default()
+            .memory_bytes(n * (BYTES_PER_PROCESS as f64 + n / 8.0))
+            .bits(phases * (2.0 * n * n + n))
+            .rounds(self.last_round())
     }
 }
 

@@ -58,10 +58,7 @@ impl Protocol for BenOr {
     }
 
     fn forecast(&self) -> Forecast {
-        Forecast {
-            memory_bytes: Some(self.system.n as f64 * 64.0),
-            ..Forecast::default()
-        }
+        Forecast::default().memory_bytes(self.system.n as f64 * 64.0)
     }
 }
 

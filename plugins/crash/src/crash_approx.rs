@@ -70,10 +70,7 @@ impl Protocol for CrashApprox {
     fn forecast(&self) -> Forecast {
         // Each process holds the states of about two rounds.
         let n = self.system.n as f64;
-        Forecast {
-            memory_bytes: Some(2.0 * n * n * 64.0),
-            ..Forecast::default()
-        }
+        Forecast::default().memory_bytes(2.0 * n * n * 64.0)
     }
 }
 

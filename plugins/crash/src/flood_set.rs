@@ -36,11 +36,9 @@ impl Protocol for FloodSet {
     fn forecast(&self) -> Forecast {
         // The bits depend on how many inputs differ. At worst all do, and everyone holds them all.
         let n = self.system.n as f64;
-        Forecast {
-            memory_bytes: Some(n * n * 24.0),
-            bits: None,
-            rounds: Some(self.last_round()),
-        }
+        Forecast::default()
+            .memory_bytes(n * n * 24.0)
+            .rounds(self.last_round())
     }
 }
 

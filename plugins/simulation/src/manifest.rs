@@ -91,10 +91,8 @@ impl Protocol for Simulated {
             Shape::Standard => 0.0,
             _ => n * source.memory_bytes.unwrap_or_default(),
         };
-        Forecast {
-            memory_bytes: Some(own + machines),
-            bits: None,
-            rounds: source.rounds,
-        }
+        Forecast::default()
+            .memory_bytes(own + machines)
+            .rounds(source.rounds)
     }
 }

@@ -85,7 +85,7 @@ impl Message {
             | Self::Ready { round, says, .. } => {
                 let content = match (says, inputs) {
                     (Statement::Input(_), Values::Bits) => 1,
-                    (Statement::Input(_), Values::Numbers) => 64,
+                    (Statement::Input(_), _) => 64,
                     _ => set,
                 };
                 2 + width(round.0) + width(system.n as u32 - 1) + 2 + content

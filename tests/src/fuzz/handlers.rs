@@ -63,7 +63,7 @@ fn draw_lab(choices: &mut Choices<'_>) -> String {
     let n = *choices.pick(&[least, least, least, least + 1, least + 2, least - 1, t + 1]);
     let values: &[&str] = match manifest.values {
         Values::Bits => &["0", "1"],
-        Values::Numbers => &["0", "1", "0.25", "3"],
+        _ => &["0", "1", "0.25", "3"],
     };
     let inputs: Vec<&str> = (0..n).map(|_| *choices.pick(values)).collect();
     let network = choices.pick(match manifest.shape {

@@ -80,7 +80,7 @@ impl<'a> Plan<'a> {
         let faults = lab.faults.clone().unwrap_or_else(|| {
             let does = match scenario.protocol.manifest.model {
                 FaultModel::Crash => Behaviour::Crashing,
-                FaultModel::Talkative | FaultModel::Byzantine => Behaviour::Byzantine,
+                _ => Behaviour::Byzantine,
             };
             let (who, during) = (None, None);
             vec![lab::Fault { who, does, during }]

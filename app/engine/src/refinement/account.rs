@@ -54,6 +54,7 @@ impl Account {
         self.part == replay.part && self.model == replay.model
     }
 
+    #[deny(clippy::wildcard_enum_match_arm)]
     pub(super) fn add(&mut self, witness: ProcessId, replay: Replay) {
         self.cut_short |= replay.cut_short;
         for fact in replay.facts {
@@ -92,6 +93,7 @@ impl Account {
                 Fact::Result { value } => {
                     self.results.entry(witness).or_insert(value);
                 }
+                _ => unreachable!("the SDK decodes no other fact"),
             }
         }
     }

@@ -13,7 +13,7 @@ pub(super) fn model_name(model: Model, system: System) -> String {
     match model {
         Model::Crash => "crash faults".to_owned(),
         Model::Lockstep => "Lockstep".to_owned(),
-        Model::Lossy | Model::Mobile => format!("{model:?}({})", system.t),
+        _ => format!("{model:?}({})", system.t),
     }
 }
 

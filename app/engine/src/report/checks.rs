@@ -121,6 +121,7 @@ fn disagreement(scenario: &Scenario, outputs: &Outputs<'_>) -> Option<String> {
     })
 }
 
+#[deny(clippy::wildcard_enum_match_arm)]
 fn invalidity(scenario: &Scenario, outputs: &Outputs<'_>) -> Option<String> {
     let manifest = &scenario.protocol.manifest;
     let first_not = |is_valid: &dyn Fn(f64) -> bool| {
@@ -151,6 +152,7 @@ fn invalidity(scenario: &Scenario, outputs: &Outputs<'_>) -> Option<String> {
             })
         }
         Problem::Broadcast { senders } => invalid_broadcast(scenario, senders.as_ref(), outputs),
+        _ => unreachable!("the SDK decodes no other problem"),
     }
 }
 

@@ -258,6 +258,7 @@ pub fn describe(parameter: &Parameter) -> String {
         (_, u32::MAX) => format!(" from {min}"),
         _ => format!(" from {min} to {max}"),
     };
+    #[deny(clippy::wildcard_enum_match_arm)]
     let kind = match parameter.kind {
         Declared::Choice => None,
         Declared::Flag => Some("true or false".to_owned()),
@@ -283,6 +284,7 @@ pub fn describe(parameter: &Parameter) -> String {
             shape: Shape::Standard,
         } => Some("a Standard protocol".to_owned()),
         Declared::Protocol { shape } => Some(format!("a {shape} or Standard protocol")),
+        _ => None,
     };
     let mut choices: Vec<String> = parameter.words.iter().cloned().chain(kind).collect();
     let last = choices.pop().unwrap_or_default();

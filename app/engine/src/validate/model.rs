@@ -180,6 +180,7 @@ fn beyond_fault_model(scenario: &Scenario) -> Vec<String> {
         Some(format!("{} {assumption}, and {culprits}.", manifest.name))
     };
     let only_crashes = "tolerates only crash faults";
+    #[deny(clippy::wildcard_enum_match_arm)]
     let breaches = match manifest.model {
         FaultModel::Crash => vec![
             breach(only_crashes, &[Deed::Lies, Deed::Garbles], ["lies", "lie"]),
@@ -195,6 +196,7 @@ fn beyond_fault_model(scenario: &Scenario) -> Vec<String> {
             ["may withhold one"; 2],
         )],
         FaultModel::Byzantine => Vec::new(),
+        _ => unreachable!("the SDK decodes no other fault model"),
     };
     breaches.into_iter().flatten().collect()
 }

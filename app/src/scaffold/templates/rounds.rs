@@ -35,10 +35,7 @@ impl Protocol for MyProtocol {
     }
 
     fn forecast(&self) -> Forecast {
-        Forecast {
-            rounds: Some(self.last_round),
-            ..Forecast::default()
-        }
+        Forecast::default().rounds(self.last_round)
     }
 }
 

@@ -100,6 +100,7 @@ enum Row<'a> {
     },
 }
 
+#[deny(clippy::wildcard_enum_match_arm)]
 fn rows<'a>(views: &'a [View], toggled: &BTreeSet<String>) -> Vec<Row<'a>> {
     let mut rows = Vec::new();
     for view in views {
@@ -114,6 +115,7 @@ fn rows<'a>(views: &'a [View], toggled: &BTreeSet<String>) -> Vec<Row<'a>> {
                 }
                 .push(root, "", 0, ["", ""].map(String::from));
             }
+            _ => {}
         }
     }
     rows
@@ -265,6 +267,7 @@ impl Row<'_> {
     }
 }
 
+#[deny(clippy::wildcard_enum_match_arm)]
 fn sign(mark: Mark) -> Sign {
     match mark {
         Mark::Active => theme::ACTIVE,
@@ -273,5 +276,6 @@ fn sign(mark: Mark) -> Sign {
         Mark::Rejected => theme::REJECTED,
         Mark::Masked => theme::MASKED,
         Mark::Pruned => theme::PRUNED,
+        _ => theme::WAITING,
     }
 }

@@ -83,11 +83,9 @@ impl Protocol for ApproxAsync {
 
     fn forecast(&self) -> Forecast {
         let n = self.system.n as f64;
-        Forecast {
-            memory_bytes: Some(n * n * BYTES_PER_PAIR),
-            bits: None,
-            rounds: (!self.recovery).then(|| Round(1 + self.function.most_rounds_needed())),
-        }
+        Forecast::default()
+            .memory_bytes(n * n * BYTES_PER_PAIR)
+            .rounds((!self.recovery).then(|| Round(1 + self.function.most_rounds_needed())))
     }
 }
 

@@ -106,11 +106,9 @@ impl Protocol for ApproxSync {
         // The last votes can just miss one agreement, and then need all of the next.
         let agreeing = agreement.map_or(0, |it| it.rounds().saturating_mul(2));
         let averaging = self.function.most_rounds_needed().max(1);
-        Forecast {
-            memory_bytes: Some(n * n * BYTES_PER_PAIR + agreement_bytes.unwrap_or_default()),
-            bits: None,
-            rounds: (!self.recovery).then_some(Round(averaging.saturating_add(agreeing))),
-        }
+        Forecast::default()
+            .memory_bytes(n * n * BYTES_PER_PAIR + agreement_bytes.unwrap_or_default())
+            .rounds((!self.recovery).then_some(Round(averaging.saturating_add(agreeing))))
     }
 }
 

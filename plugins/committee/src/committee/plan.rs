@@ -125,11 +125,10 @@ impl Plan {
             .fold(0.0, f64::max);
         let own_bytes = size(0) * (BYTES_PER_PROCESS as f64 + size(0) / 8.0);
         let schedule_bytes = size_of_val(self.schedule.as_slice()) as f64;
-        Forecast {
-            memory_bytes: Some(base_bytes + own_bytes + schedule_bytes),
-            bits: bits.sum(),
-            rounds: Some(Round(self.schedule.len() as u32)),
-        }
+        Forecast::default()
+            .memory_bytes(base_bytes + own_bytes + schedule_bytes)
+            .bits(bits.sum::<Option<f64>>())
+            .rounds(Round(self.schedule.len() as u32))
     }
 
     /// The base that committees of this size run.

@@ -85,11 +85,9 @@ impl Protocol for Compiled {
         let (n, source) = (self.system.n as f64, self.source.forecast());
         // Every round is kept: a late message may need it, and so may a proof.
         let rounds = f64::from(source.rounds.unwrap_or(USUAL_ROUNDS).0) + 1.0;
-        Forecast {
-            memory_bytes: Some(n * n * rounds * (BYTES_PER_BROADCAST + n)),
-            bits: None,
-            rounds: source.rounds,
-        }
+        Forecast::default()
+            .memory_bytes(n * n * rounds * (BYTES_PER_BROADCAST + n))
+            .rounds(source.rounds)
     }
 }
 

@@ -32,7 +32,7 @@ impl Style {
         match model {
             FaultModel::Crash => &[Crash],
             FaultModel::Talkative => &[Trojan, Attack, Twins, Twins, Twins, Twins],
-            FaultModel::Byzantine => &[
+            _ => &[
                 Crash,
                 Crash,
                 Omit,
