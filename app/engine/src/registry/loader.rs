@@ -7,9 +7,10 @@
 use std::env::consts::DLL_SUFFIX;
 use std::error::Error;
 use std::fs::{self, File};
+use std::mem::ManuallyDrop;
 use std::path::{self, Path};
 use std::sync::atomic::{AtomicU64, Ordering};
-use std::{env, io, mem};
+use std::{env, io};
 
 use byzlab_plugin_api::abi::{ENTRY_POINT, EntryPoint};
 use byzlab_plugin_api::host::{Library, running};
@@ -32,13 +33,14 @@ fn load_file(path: &Path) -> Result<Library, String> {
     // The temporary folder may be full, or forbid running code; the library's own may not.
     let library = open_copy(path, &env::temp_dir())
         .or_else(|reason| open_copy(path, path.parent().unwrap_or(path)).map_err(|_| reason))?;
+    // Even a library that is no plugin stays: its initialisers may have left code running.
+    let library = ManuallyDrop::new(library);
     // SAFETY: the ABI gives this symbol this type. That a library keeps the ABI cannot be checked:
     // the user vouches for it by naming it.
     let entry_point = *unsafe { library.get::<EntryPoint>(ENTRY_POINT) }.map_err(|_| {
         format!("it has no entry point `{ENTRY_POINT}`, which `byzlab_plugin_api::export!` defines")
     })?;
-    mem::forget(library);
-    // SAFETY: as above, and the library now stays loaded.
+    // SAFETY: as above, and the library stays loaded.
     unsafe { Library::from_table(entry_point()) }.map_err(|failure| {
         match failure.culprit.as_str() {
             "the plugin" => failure.reason,
