@@ -105,12 +105,14 @@ fn generate() -> String {
         declared(&source, "pub type "),
     ]
     .concat();
-    let mut config = Config::default();
-    config.language = Language::C;
-    config.style = Style::Both;
-    config.documentation_style = DocumentationStyle::Cxx;
-    config.usize_is_size_t = true;
-    config.no_includes = true;
+    let mut config = Config {
+        language: Language::C,
+        style: Style::Both,
+        documentation_style: DocumentationStyle::Cxx,
+        usize_is_size_t: true,
+        no_includes: true,
+        ..Config::default()
+    };
     config.export.include = types.iter().map(|&name| name.to_owned()).collect();
     config.export.rename = (types.iter())
         .map(|&name| (name.to_owned(), format!("Byz{name}")))
