@@ -16,6 +16,9 @@ pub mod scenario;
 pub mod shard;
 pub mod simulation;
 pub mod sweep;
+mod story;
+mod trial;
 pub mod validate;
+pub mod words;
 
 pub use simulation::run;

@@ -5,11 +5,12 @@ use std::time::{Duration, Instant};
 
 use byzlab_engine::check::{self, Gap, Options, Outcome, Verdict, Violation, Watcher};
 use byzlab_engine::lab::printable;
-use indicatif::HumanCount;
+use byzlab_engine::words::{count, counted};
 
-use super::hunt::{check_out, counted, numbered, print_json, replay};
+use super::hunt::check_out;
 use super::output::{BAD, DOUBTFUL, FAINT, GOOD, STRONG, labelled, paragraph, styled};
 use super::progress::{self, Progress};
+use super::wording::{lab_name, model_remark, numbered, replay};
 use super::{Shared, output};
 use crate::failure::{Failure, Status};
 use crate::files::{self, Existing};
@@ -85,7 +86,7 @@ fn conclude(outcome: &Outcome, args: &Args) -> Result<Status, Failure> {
         _ => Ok(()),
     };
     match args.json {
-        true => print_json(outcome)?,
+        true => output::json(outcome)?,
         false => output::print(&page(
             outcome,
             args.out.as_deref().filter(|_| saved.is_ok()),
@@ -100,14 +101,8 @@ fn conclude(outcome: &Outcome, args: &Args) -> Result<Status, Failure> {
 
 fn page(outcome: &Outcome, saved: Option<&Path>) -> String {
     let Outcome { n, t, covers, .. } = outcome;
-    let name = match outcome.lab.as_str() {
-        "-" => "standard input",
-        name => name,
-    };
-    let model = match outcome.within_model {
-        true => String::new(),
-        false => format!(", {}", styled(DOUBTFUL, "outside the model")),
-    };
+    let name = lab_name(&outcome.lab);
+    let model = model_remark(outcome.within_model);
     let heading = styled(STRONG, format!("Check of {}", printable(name)));
     let mut page = format!("{heading}\n\n");
     page += &labelled("Protocol", &printable(&outcome.protocol));
@@ -126,7 +121,7 @@ fn page(outcome: &Outcome, saved: Option<&Path>) -> String {
         "Searched",
         &format!(
             "{} of {} to the end; {}, {}",
-            HumanCount(outcome.cases_done),
+            count(outcome.cases_done),
             counted(outcome.cases, "case"),
             counted(outcome.states, "state"),
             counted(outcome.outcomes as u64, "distinct outcome")

@@ -8,10 +8,11 @@ use byzlab_engine::hunt::{Counts, Finding, Hunt, HuntReport, HuntVerdict, Settin
 use byzlab_engine::lab::printable;
 use byzlab_engine::scenario::Property;
 use byzlab_engine::shard::Shard;
-use indicatif::HumanCount;
+use byzlab_engine::words::{count, counted};
 
-use super::output::{BAD, DOUBTFUL, FAINT, GOOD, STRONG, labelled, paragraph, styled};
+use super::output::{BAD, DOUBTFUL, FAINT, GOOD, STRONG, labelled, styled};
 use super::progress::{self, Progress};
+use super::wording::{lab_name, model_remark, numbered, replay};
 use super::{Shared, output};
 use crate::failure::{Failure, Status};
 use crate::files::{self, Existing};
@@ -109,7 +110,7 @@ pub(super) fn execute(args: &Args, shared: &Shared) -> Result<Status, Failure> {
     output::note(styled(FAINT, pace));
     match part {
         Some(part) => {
-            print_json(&part)?;
+            output::json(&part)?;
             Ok(save(&report, args.out.as_deref())
                 .map_or_else(|failure| output::complain(&failure), |()| status(&report)))
         }
@@ -149,7 +150,7 @@ pub(super) fn conclude(
 ) -> Result<Status, Failure> {
     let saved = save(report, out);
     match json {
-        true => print_json(report)?,
+        true => output::json(report)?,
         false => output::print(&page(report, out.filter(|_| saved.is_ok())))?,
     }
     if let Some(finding @ Finding { property: None, .. }) = &report.finding {
@@ -165,13 +166,6 @@ fn save(report: &HuntReport, out: Option<&Path>) -> Result<(), Failure> {
     }
 }
 
-pub(super) fn print_json(value: &impl serde::Serialize) -> Result<(), Failure> {
-    output::stream(|out| {
-        serde_json::to_writer(&mut *out, value)?;
-        writeln!(out)
-    })
-}
-
 fn status(report: &HuntReport) -> Status {
     match report.verdict {
         HuntVerdict::Violated => Status::Unexpected,
@@ -183,14 +177,8 @@ fn status(report: &HuntReport) -> Status {
 
 fn page(report: &HuntReport, saved: Option<&Path>) -> String {
     let HuntReport { n, t, seed, .. } = report;
-    let model = match report.within_model {
-        true => String::new(),
-        false => format!(", {}", styled(DOUBTFUL, "outside the model")),
-    };
-    let name = match report.lab.as_str() {
-        "-" => "standard input",
-        name => name,
-    };
+    let model = model_remark(report.within_model);
+    let name = lab_name(&report.lab);
     let mut page = format!(
         "{}\n\n",
         styled(STRONG, format!("Hunt in {}", printable(name)))
@@ -209,9 +197,9 @@ fn page(report: &HuntReport, saved: Option<&Path>) -> String {
 fn runs(counts: Counts) -> String {
     let mut text = format!(
         "{}, with {}; the faults had an effect in {} ({:.0}%)",
-        HumanCount(counts.runs),
+        count(counts.runs),
         counted(counts.outcomes, "distinct outcome"),
-        HumanCount(counts.faults_had_effect),
+        count(counts.faults_had_effect),
         100.0 * counts.faults_had_effect as f64 / counts.runs.max(1) as f64
     );
     let exceptions = [
@@ -221,8 +209,8 @@ fn runs(counts: Counts) -> String {
             "skipped, as the lab's moves or an attack did not fit",
         ),
     ];
-    for (count, fate) in exceptions.into_iter().filter(|&(count, _)| count > 0) {
-        text += &format!("; {} {fate}", HumanCount(count));
+    for (runs, fate) in exceptions.into_iter().filter(|&(runs, _)| runs > 0) {
+        text += &format!("; {} {fate}", count(runs));
     }
     text
 }
@@ -232,7 +220,7 @@ fn story(finding: &Finding, saved: Option<&Path>) -> String {
         Some(property) => format!("{property} is violated"),
         None => "The plugin fails".to_owned(),
     };
-    let heading = styled(STRONG, format!("{what} in run {}", HumanCount(finding.run)));
+    let heading = styled(STRONG, format!("{what} in run {}", count(finding.run)));
     let mut text = format!("{} {heading}\n\n", styled(BAD, "✗"));
     text += &numbered(&finding.story);
     let size = format!(
@@ -250,25 +238,6 @@ fn story(finding: &Finding, saved: Option<&Path>) -> String {
         },
     );
     text + &replay(saved)
-}
-
-pub(super) fn numbered(story: &[String]) -> String {
-    let numbered = |(number, line): (u32, &String)| {
-        let margin = styled(FAINT, format!("{number:>3}. "));
-        paragraph(&printable(line), &margin, "     ")
-    };
-    (1..).zip(story).map(numbered).collect()
-}
-
-/// Says how to watch what was found.
-pub(super) fn replay(saved: Option<&Path>) -> String {
-    labelled(
-        "Replay",
-        &match saved.map(output::shell_word) {
-            Some(path) => format!("byzlab {path}"),
-            None => "add --out FILE to save this as a lab".to_owned(),
-        },
-    )
 }
 
 fn no_finding(report: &HuntReport) -> String {
@@ -298,13 +267,4 @@ fn no_finding(report: &HuntReport) -> String {
         styled(STRONG, heading),
         styled(FAINT, aside)
     )
-}
-
-pub(super) fn counted(count: u64, noun: &str) -> String {
-    let ending = match count {
-        1 => "",
-        _ if noun.ends_with('s') => "es",
-        _ => "s",
-    };
-    format!("{} {noun}{ending}", HumanCount(count))
 }

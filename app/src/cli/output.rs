@@ -41,6 +41,14 @@ pub fn stream(fill: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<(),
     judge(fill(&mut out).and_then(|()| out.flush()))
 }
 
+/// Writes a result as one line of JSON.
+pub fn json(value: &impl serde::Serialize) -> Result<(), Failure> {
+    stream(|out| {
+        serde_json::to_writer(&mut *out, value)?;
+        writeln!(out)
+    })
+}
+
 /// A reader that has seen enough, such as `head`, is no failure.
 fn judge(written: io::Result<()>) -> Result<(), Failure> {
     match written {

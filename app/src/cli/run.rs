@@ -175,10 +175,7 @@ impl Runner<'_> {
 
     fn show(&self, summary: &Summary, page: &str) -> Result<(), Failure> {
         if self.args.json {
-            output::stream(|out| {
-                serde_json::to_writer(&mut *out, &summary.report)?;
-                writeln!(out)
-            })
+            output::json(&summary.report)
         } else if self.is_alone {
             output::print(page)
         } else if self.args.full || !summary.report.ok {

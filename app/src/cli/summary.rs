@@ -7,9 +7,11 @@ use std::sync::Arc;
 use byzlab_engine::lab::{self, printable};
 use byzlab_engine::report::{Charge, Checked, Number, Outcome, Report, Verdict};
 use byzlab_engine::scenario::Scenario;
+use byzlab_engine::words::{counted, shortened};
 use byzlab_plugin_api::{ProcessId, ProcessSet};
 
-use super::output::{BAD, DOUBTFUL, FAINT, GOOD, STRONG, labelled, styled};
+use super::output::{FAINT, STRONG, labelled, styled};
+use super::wording::{lab_name, mark, model_remark};
 
 const MOST_LINES: usize = 8;
 const MOST_ITEMS: usize = 16;
@@ -68,11 +70,7 @@ impl Summary {
     }
 
     fn heading(&self) -> String {
-        let name = if self.report.lab == "-" {
-            "standard input"
-        } else {
-            &self.report.lab
-        };
+        let name = lab_name(&self.report.lab);
         match self.title.as_str() {
             "" => styled(STRONG, name),
             title => format!("{}  {}", styled(STRONG, title), styled(FAINT, name)),
@@ -92,11 +90,7 @@ impl Summary {
             ..
         } = self.report;
         let network = short(&lab::Network::from(&self.scenario.network));
-        let model = if within_model {
-            String::new()
-        } else {
-            format!(", {}", styled(DOUBTFUL, "outside the model"))
-        };
+        let model = model_remark(within_model);
         format!("n = {n}, t = {t}, network {network}, seed {seed}{model}")
     }
 
@@ -286,14 +280,6 @@ fn or_none(lines: Vec<String>) -> Vec<String> {
     }
 }
 
-fn mark(is_good: Option<bool>) -> String {
-    match is_good {
-        Some(true) => styled(GOOD, "✓"),
-        Some(false) => styled(BAD, "✗"),
-        None => styled(DOUBTFUL, "?"),
-    }
-}
-
 fn explained(checked: &Checked) -> String {
     printable(&format!("{}: {}", checked.expected, checked.found))
 }
@@ -342,30 +328,10 @@ fn list(items: &[impl Display]) -> String {
 
 fn short(value: &impl Display) -> String {
     const MOST_CHARACTERS: usize = 180;
-    let text = value.to_string();
-    match text.char_indices().nth(MOST_CHARACTERS) {
-        Some((end, _)) => format!("{}…", &text[..end]),
-        None => text,
-    }
+    shortened(&value.to_string(), MOST_CHARACTERS)
 }
 
 /// Four significant digits.
 fn rounded(value: f64) -> String {
     Number(format!("{value:.3e}").parse().unwrap_or(value)).to_string()
-}
-
-/// "1 bit", "1,813 bits".
-fn counted(count: u64, noun: &str) -> String {
-    let digits = count.to_string();
-    let groups: Vec<_> = digits
-        .as_bytes()
-        .rchunks(3)
-        .rev()
-        .map(String::from_utf8_lossy)
-        .collect();
-    format!(
-        "{} {noun}{}",
-        groups.join(","),
-        if count == 1 { "" } else { "s" }
-    )
 }

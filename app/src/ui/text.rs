@@ -1,30 +1,9 @@
 //! Numbers, lists and paragraphs, fitted for a reader.
 
+pub use byzlab_engine::words::{count, counted};
 use byzlab_plugin_api::ProcessId;
 use ratatui::text::{Line, Span};
 use unicode_width::{UnicodeWidthChar, UnicodeWidthStr};
-
-/// `1,234,567`.
-pub fn count(number: u64) -> String {
-    let digits = number.to_string();
-    let mut text = String::new();
-    for (index, digit) in digits.chars().enumerate() {
-        if index > 0 && (digits.len() - index).is_multiple_of(3) {
-            text.push(',');
-        }
-        text.push(digit);
-    }
-    text
-}
-
-/// `1 message`, `2 messages`.
-pub fn counted(number: u64, noun: &str) -> String {
-    format!(
-        "{} {noun}{}",
-        count(number),
-        if number == 1 { "" } else { "s" }
-    )
-}
 
 /// A real number, rounded to at most `digits` significant digits.
 pub fn real(value: f64, digits: usize) -> String {

@@ -1,7 +1,7 @@
 //! Splits what a lab leaves open into cases: who is faulty, and with which inputs.
 
 use byzlab_plugin_api::host;
-use byzlab_plugin_api::{FaultModel, Problem, ProcessId, ProcessSet, Round, System};
+use byzlab_plugin_api::{FaultModel, ProcessId, ProcessSet, Round, System};
 use itertools::Itertools;
 
 use super::refusals::{failed, no_alphabet, refuse_unfit, refuse_unlistable};
@@ -197,14 +197,10 @@ impl<'a> Plan<'a> {
     /// The processes whose inputs take both values. In a broadcast only a sender has an input.
     fn open_inputs(&self, cast: usize) -> Vec<ProcessId> {
         let parts = self.parts(cast);
-        let has_input = |process: ProcessId| match &self.scenario.protocol.manifest.problem {
-            Problem::Broadcast { senders: Some(set) } => set.contains(process),
-            _ => true,
-        };
         let is_open = |&process: &ProcessId| {
             self.lab.inputs.is_none()
                 && !matches!(parts[process.index()], Part::Liar | Part::Silent)
-                && has_input(process)
+                && self.scenario.has_input(process)
         };
         self.scenario.system.processes().filter(is_open).collect()
     }

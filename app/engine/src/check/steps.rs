@@ -20,7 +20,6 @@ use super::cases::{Case, Part};
 use super::refusals::{has_timers, no_fingerprint};
 use super::table::{Id, Table, entry_bytes};
 use crate::adversary::Conspiracy;
-use crate::hunt::spell;
 use crate::lab::LabError;
 use crate::scenario::{Message, Target};
 use crate::simulation::RunError;
@@ -28,6 +27,7 @@ use crate::simulation::error::{Activity, Handler};
 use crate::simulation::outbox::{Note, Outbox, Voice};
 use crate::simulation::stimulus::Stimulus;
 use crate::simulation::world::Role;
+use crate::trial::spell;
 
 /// A message and its sender.
 #[derive(PartialEq, Eq)]

@@ -12,9 +12,9 @@ use super::rounds::Rounds;
 use super::search::{Findings, Goal, Space, search};
 use super::steps::Steps;
 use super::{Ending, Gap, Violation, witness};
-use crate::hunt::cast;
 use crate::lab::LabError;
 use crate::scenario::Network;
+use crate::story::cast;
 
 /// Cases take turns, so that an endless one hides no attack in another. The first pass gives each
 /// this much work, and each later pass starts those that are left again with more.

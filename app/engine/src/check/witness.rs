@@ -6,12 +6,12 @@ use byzlab_plugin_api::{ProcessId, ProcessSet, Round, System};
 
 use super::Violation;
 use super::cases::{Case, Part};
-use crate::hunt::Story;
 use crate::report::{Report, Verdict};
 use crate::scenario::{
     Action, Behaviour, Expectation, Loss, Move, Network, Property, Rule, Scenario,
 };
 use crate::simulation::{End, run};
+use crate::story::Story;
 use crate::validate::{broken_assumptions, restate};
 
 /// A run may go on for ever once the damage is done; a replay stops after this many deliveries.

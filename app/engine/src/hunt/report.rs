@@ -7,9 +7,10 @@ use serde::{Deserialize, Serialize};
 use super::search::Hit;
 use super::shrink::Shrunk;
 use super::space::Space;
-use super::story::Story;
-use super::{Counts, Settings, step_of_violation};
+use super::{Counts, Settings};
 use crate::scenario::{Expectation, Property, Scenario};
+use crate::story::Story;
+use crate::trial::step_of_violation;
 use crate::validate::restate;
 
 /// The version of the JSON report.

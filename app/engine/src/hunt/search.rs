@@ -11,10 +11,10 @@ use std::time::Duration;
 use super::space::Space;
 use super::survey::Survey;
 use super::tally::{Counts, Entry, Tally};
-use super::trial::{self, Ending, Flaw};
 use super::{Settings, draw};
 use crate::scenario::Scenario;
 use crate::shard::Shard;
+use crate::trial::{self, Ending, Flaw};
 
 const TICK: Duration = Duration::from_millis(50);
 /// As much as a main thread has, so that a plugin that works in `run` works here.

@@ -5,10 +5,11 @@ use std::sync::Arc;
 
 use byzlab_plugin_api::{ProcessId, Round};
 
+use super::draw;
 use super::space::Space;
-use super::{draw, trial};
 use crate::scenario::{Limits, Message};
 use crate::simulation::{End, Event, EventKind};
+use crate::trial;
 
 const RUNS: u64 = 12;
 /// Of the messages, so many rounds are kept, so many a round, and so many bytes each.

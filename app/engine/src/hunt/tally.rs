@@ -4,10 +4,10 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
-use super::trial::Ending;
 use crate::random::scramble;
 use crate::report::Report;
 use crate::simulation::{End, RunError};
+use crate::trial::Ending;
 
 /// Outcomes are told apart up to this many, which bounds a long hunt's memory.
 pub(super) const MOST_OUTCOMES: usize = 1_000_000;

@@ -23,7 +23,7 @@ pub(crate) use error::abridged;
 pub use error::{LabError, nearest};
 pub use node::{Field, Kind, Node};
 pub use setting::Setting;
-pub use slips::MAX_NESTING;
+pub(crate) use slips::MAX_NESTING;
 pub use source::{MAX_FILE_BYTES, Place, Source, printable};
 use syntax::{Fields, Syntax, field, record};
 pub use vocabulary::{
@@ -114,9 +114,7 @@ impl Lab {
     fn from_tree(name: &str, mut tree: Node, settings: &[Setting]) -> Result<Self, LabError> {
         let is_lab = tree.name().is_empty() || tree.name().eq_ignore_ascii_case("Lab");
         if !is_lab || !matches!(tree.kind, Kind::Record(..)) {
-            return Err(tree
-                .expected("a lab")
-                .help("the shortest lab is: Lab(protocol: Eig)"));
+            return Err(tree.expected("a lab").help(slips::EXAMPLE));
         }
         settings
             .iter()

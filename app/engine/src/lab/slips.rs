@@ -7,11 +7,11 @@ use super::parse::is_name_char;
 use super::{Kind, LabError, Node, Place, Source};
 
 /// How deep brackets may nest.
-pub const MAX_NESTING: usize = 32;
+pub(crate) const MAX_NESTING: usize = 32;
 
 const CURLY_QUOTES: [char; 8] = ['“', '”', '„', '‟', '‘', '’', '«', '»'];
 const STRAIGHT_QUOTES: &str = "put text in straight double quotes: \"like this\"";
-const EXAMPLE: &str = "the shortest lab is: Lab(protocol: Eig)";
+pub(super) const EXAMPLE: &str = "the shortest lab is: Lab(protocol: Eig)";
 
 /// What follows any white space and comments. A comment that is never closed stays.
 pub(super) fn skip_blanks(mut text: &str) -> &str {

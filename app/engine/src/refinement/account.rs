@@ -3,9 +3,10 @@
 use std::collections::BTreeMap;
 
 use byzlab_plugin_api::refinement::{Fact, Model, Replay, State};
-use byzlab_plugin_api::{Payload, ProcessId, ProcessSet, Real, Round, Values};
+use byzlab_plugin_api::{Payload, ProcessId, ProcessSet, Round, Values};
 
 use super::{Stop, Witness};
+use crate::report::Number;
 use crate::scenario::Scenario;
 
 /// What holds before any round.
@@ -130,16 +131,16 @@ impl Account {
             let differs = |sentence| Err(Stop::differs(START, process, sentence));
             let (first_witness, _) = versions[0];
             for &(witness, value) in versions {
-                let told = format!("{witness} has {} as the input of {process}", number(value));
+                let told = format!("{witness} has {} as the input of {process}", Number(value));
                 if !system.contains(process) || !legal.admits(value) {
                     return differs(format!("{told}, which cannot be"));
                 }
                 let known = *inputs[process.index()].get_or_insert(value);
                 if known != value && is_fixed(process) {
-                    return differs(format!("{told}, which really had {}", number(known)));
+                    return differs(format!("{told}, which really had {}", Number(known)));
                 }
                 if known != value {
-                    let known = number(known);
+                    let known = Number(known);
                     return differs(format!("{told}, and {first_witness} has {known}"));
                 }
             }
@@ -165,15 +166,11 @@ impl Account {
         };
         let outcome = match replayed {
             Some(value) if value == result => return Ok(()),
-            Some(value) => format!("it decides {} in round {round}", number(value)),
+            Some(value) => format!("it decides {} in round {round}", Number(value)),
             None => format!("it is undecided after round {round}"),
         };
-        let result = number(result);
+        let result = Number(result);
         let sentence = format!("{process} decided {result}, but in {simpler} {outcome}");
         Err(Stop::differs(round, process, sentence))
     }
-}
-
-fn number(value: f64) -> String {
-    Real::new(value).map_or_else(|| value.to_string(), |real| real.to_string())
 }

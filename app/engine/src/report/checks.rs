@@ -8,6 +8,7 @@ use super::{Charge, Decision, Number, Verdict};
 use crate::scenario::{Property, Scenario};
 use crate::simulation::End;
 use crate::simulation::ledger::Span;
+use crate::words::listed;
 
 /// What the correct processes have output.
 pub(crate) struct Outputs<'a> {
@@ -228,19 +229,4 @@ fn slander(scenario: &Scenario, outputs: &Outputs<'_>) -> Option<String> {
         "{} accused {}, who is correct: {}",
         charge.by, charge.accused, charge.evidence
     ))
-}
-
-/// The first few members by name.
-pub(super) fn listed(processes: &ProcessSet) -> String {
-    const NAMED: usize = 6;
-    let names: Vec<String> = processes
-        .iter()
-        .take(NAMED)
-        .map(|process| process.to_string())
-        .collect();
-    match processes.len() {
-        0 => "nobody".to_owned(),
-        1..=NAMED => names.join(", "),
-        count => format!("{} and {} more", names.join(", "), count - NAMED),
-    }
 }

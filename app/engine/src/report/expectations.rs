@@ -4,10 +4,11 @@ use byzlab_plugin_api::ProcessSet;
 use serde::Serialize;
 use serde_json::Value;
 
-use super::checks::{listed, tolerance};
+use super::checks::tolerance;
 use super::{Number, Report, Verdict};
 use crate::scenario::{Comparison, Expectation, Property, Scenario};
 use crate::simulation::End;
+use crate::words::listed;
 
 /// How far two fractions may differ, relatively, and be equal: they have been through rounding.
 const ROUNDING: f64 = 1e-9;

@@ -96,7 +96,7 @@ impl Fault {
     /// Whether the process counts as faulty in `round`. Unless its protocol `recovers`, it always
     /// does, as nothing is promised to one that has misbehaved; otherwise it does in its window and
     /// in the round in which it rejoins.
-    pub fn counts_in(&self, round: Round, recovers: bool) -> bool {
+    pub(crate) fn counts_in(&self, round: Round, recovers: bool) -> bool {
         let window = self.during.filter(|_| recovers);
         window.is_none_or(|(first, last)| (first..=last.next()).contains(&round))
     }

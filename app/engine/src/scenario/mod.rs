@@ -6,7 +6,7 @@ mod moves;
 mod network;
 
 use byzlab_plugin_api::host::Instance;
-use byzlab_plugin_api::{Manifest, Problem, ProcessSet, Round, System};
+use byzlab_plugin_api::{Manifest, Problem, ProcessId, ProcessSet, Round, System};
 
 pub use expectation::{Comparison, Expectation, Property};
 pub use fault::{Action, Behaviour, Fault, Rule};
@@ -58,12 +58,20 @@ impl Scenario {
     }
 
     /// The processes whose inputs do not count: those that are faulty in round 1.
-    pub fn faulty_at_start(&self) -> ProcessSet {
+    pub(crate) fn faulty_at_start(&self) -> ProcessSet {
         let at_start = self
             .faults
             .iter()
             .filter(|fault| fault.counts_in(Round::FIRST, self.protocol.manifest.recovers));
         at_start.map(|fault| fault.who).collect()
+    }
+
+    /// Whether its input matters: in a broadcast, only a sender's does.
+    pub(crate) fn has_input(&self, process: ProcessId) -> bool {
+        match &self.protocol.manifest.problem {
+            Problem::Broadcast { senders: Some(set) } => set.contains(process),
+            _ => true,
+        }
     }
 
     /// How many decisions a process is there to make: one, or in a broadcast one a sender.

@@ -57,7 +57,7 @@ pub struct Target {
 
 impl Move {
     /// Whether it only lets the network run.
-    pub fn is_wait(&self) -> bool {
+    pub(crate) fn is_wait(&self) -> bool {
         matches!(self, Self::Steps(_) | Self::Round(_))
     }
 }

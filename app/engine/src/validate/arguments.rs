@@ -7,6 +7,7 @@ use super::processes;
 use crate::lab::syntax::{self, Fields, Syntax};
 use crate::lab::{Field, Kind, LabError, MAX_NESTING, Node};
 use crate::registry::Registry;
+use crate::words::series;
 
 /// Resolves names and fills in defaults.
 #[derive(Clone, Copy)]
@@ -286,11 +287,6 @@ pub fn describe(parameter: &Parameter) -> String {
         Declared::Protocol { shape } => Some(format!("a {shape} or Standard protocol")),
         _ => None,
     };
-    let mut choices: Vec<String> = parameter.words.iter().cloned().chain(kind).collect();
-    let last = choices.pop().unwrap_or_default();
-    if choices.is_empty() {
-        last
-    } else {
-        format!("{} or {last}", choices.join(", "))
-    }
+    let choices = parameter.words.iter().cloned().chain(kind).collect();
+    series(choices, "or").unwrap_or_default()
 }

@@ -9,8 +9,8 @@ use byzlab_plugin_api::{ProcessId, Round, System, host};
 
 use super::Draw;
 use crate::adversary;
-use crate::hunt::trial::spell;
 use crate::scenario::{Action, Fault, Message, Rule, Scenario};
+use crate::trial::spell;
 
 /// Favouritism lasts at most this many rounds.
 const MOST_ROUNDS: usize = 12;

@@ -11,8 +11,8 @@ use byzlab_plugin_api::{ProcessId, ProcessSet, Round};
 use super::order::Order;
 use super::transcript::{Letter, Transcript};
 use super::{Case, LOCKSTEP, Shrinker};
-use crate::hunt::trial::spell;
 use crate::scenario::{Action, Behaviour, Fault, Message, Network, Rule, Scenario};
+use crate::trial::spell;
 
 /// With more messages than this from liars, they stay as they are.
 const MOST_LIES: usize = 5_000;

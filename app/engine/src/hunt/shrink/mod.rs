@@ -15,11 +15,10 @@ use self::order::Order;
 use self::transcript::Transcript;
 use super::search::Hit;
 use super::space::Space;
-use super::step_of_violation;
-use super::trial::{self, Ending, Flaw};
 use crate::lab::Inputs;
 use crate::scenario::{Behaviour, Fault, Move, Network, Scenario, Timing};
 use crate::simulation::End;
+use crate::trial::{self, Ending, Flaw, step_of_violation};
 use crate::validate::{broken_assumptions, inputs_for};
 
 /// Shrinking gives up after about this many steps. A clock would make the result vary.

@@ -12,10 +12,10 @@ use byzlab_plugin_api::host::Instance;
 use byzlab_plugin_api::{ProcessId, ProcessSet};
 
 use super::transcript::{Letter, Transcript};
-use crate::hunt::trial::{self, Ending};
 use crate::report::Report;
 use crate::scenario::{Message, Move, Scenario, Target};
 use crate::simulation::{RunError, Simulation};
+use crate::trial::{self, Ending};
 
 /// Names a letter in runs that differ a little: its ends, its content if that is a timeout or a
 /// faulty process's, and how many such came before it.

@@ -12,11 +12,11 @@ use crate::simulation::{Observer, RunError, Simulation};
 const STRIDE: u64 = 2048;
 
 /// How a run ended.
-pub(super) type Ending = Result<Report, RunError>;
+pub(crate) type Ending = Result<Report, RunError>;
 
 /// What a hunt is after.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Flaw {
+pub(crate) enum Flaw {
     Violation(Property),
     /// The plugin panicked, or did what no process may.
     Failure,
@@ -24,7 +24,7 @@ pub(super) enum Flaw {
 
 impl Flaw {
     /// The flaw that a run shows. Of violations, only one of `wanted` counts, if that is given.
-    pub(super) fn of(ending: &Ending, wanted: Option<Property>) -> Option<Self> {
+    pub(crate) fn of(ending: &Ending, wanted: Option<Property>) -> Option<Self> {
         match ending {
             Ok(report) => report
                 .violations()
@@ -35,20 +35,20 @@ impl Flaw {
         }
     }
 
-    pub(super) fn property(self) -> Option<Property> {
+    pub(crate) fn property(self) -> Option<Property> {
         match self {
             Self::Violation(property) => Some(property),
             Self::Failure => None,
         }
     }
 
-    pub(super) fn shows_in(self, ending: &Ending) -> bool {
+    pub(crate) fn shows_in(self, ending: &Ending) -> bool {
         Self::of(ending, self.property()) == Some(self)
     }
 }
 
 /// Runs a scenario to its end, or to `None` once `gives_up`.
-pub(super) fn run(
+pub(crate) fn run(
     scenario: &Arc<Scenario>,
     mut observer: Option<&mut dyn Observer>,
     gives_up: &dyn Fn() -> bool,
@@ -70,15 +70,12 @@ pub(super) fn run(
 }
 
 /// Turns a plugin's failure outside a step into an error too.
-pub(super) fn guarded<T>(body: impl FnOnce() -> Result<T, RunError>) -> Result<T, RunError> {
+pub(crate) fn guarded<T>(body: impl FnOnce() -> Result<T, RunError>) -> Result<T, RunError> {
     host::catch(body)?
 }
 
 /// The first step after which the run's report shows `property` violated, if it ever does.
-///
-/// # Errors
-/// As [`crate::run`].
-pub fn step_of_violation(
+pub(crate) fn step_of_violation(
     scenario: &Arc<Scenario>,
     property: Property,
 ) -> Result<Option<u64>, RunError> {

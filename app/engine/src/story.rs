@@ -2,13 +2,14 @@
 
 use std::sync::Arc;
 
-use byzlab_plugin_api::{Problem, ProcessId, ProcessSet, Round};
+use byzlab_plugin_api::{ProcessId, ProcessSet, Round};
 
-use super::trial;
 use crate::lab::{self, printable};
 use crate::report::Number;
 use crate::scenario::{Behaviour, Fault, Loss, Move, Network, Property, Scenario, Target, Timing};
 use crate::simulation::{DropCause, Event, EventKind};
+use crate::trial;
+use crate::words::{series, shortened};
 
 /// The most lines of one kind, names in a list, and characters of a message. The lab has the rest.
 const MOST_LINES: usize = 8;
@@ -118,11 +119,10 @@ fn deed(event: &Event<'_>) -> Option<(Deed, Vec<ProcessId>)> {
 /// Who starts with what, and who is faulty.
 pub(crate) fn cast(scenario: &Scenario) -> String {
     let faulty = scenario.faulty();
-    let has_a_say = |&process: &ProcessId| match &scenario.protocol.manifest.problem {
-        Problem::Broadcast { senders: Some(set) } => set.contains(process),
-        _ => true,
-    };
-    let speakers = scenario.system.processes().filter(has_a_say);
+    let speakers = scenario
+        .system
+        .processes()
+        .filter(|&p| scenario.has_input(p));
     let inputs = speakers.map(|p| format!("{p} with {}", Number(scenario.inputs[p.index()])));
     let inputs = match scenario.inputs[..] {
         [first, _, ..] if scenario.inputs.iter().all(|&input| input == first) => {
@@ -264,16 +264,9 @@ fn list(items: impl Iterator<Item = impl ToString>) -> String {
         let more = items.split_off(MOST_NAMES - 1).len();
         items.push(format!("{more} more"));
     }
-    match items.pop() {
-        None => "nobody".to_owned(),
-        Some(only) if items.is_empty() => only,
-        Some(last) => format!("{} and {last}", items.join(", ")),
-    }
+    series(items, "and").unwrap_or_else(|| "nobody".to_owned())
 }
 
 fn short(text: &str) -> String {
-    match text.char_indices().nth(MOST_CHARACTERS) {
-        Some((end, _)) => format!("{}…", &text[..end]),
-        None => text.to_owned(),
-    }
+    shortened(text, MOST_CHARACTERS)
 }
