@@ -4,6 +4,7 @@ use std::fmt;
 use std::process::ExitCode;
 
 use byzlab_engine::lab::{Lab, LabError, Place};
+use byzlab_engine::report::Outcome;
 use byzlab_engine::simulation::RunError;
 use byzlab_plugin_api::host;
 use miette::{
@@ -24,6 +25,16 @@ pub enum Status {
     PluginFailed = 3,
     /// A limit stopped the work before a verdict.
     Limit = 4,
+}
+
+impl From<Outcome> for Status {
+    fn from(outcome: Outcome) -> Self {
+        match outcome {
+            Outcome::AsExpected => Self::Success,
+            Outcome::Unexpected => Self::Unexpected,
+            Outcome::Unsettled => Self::Limit,
+        }
+    }
 }
 
 impl From<Status> for ExitCode {

@@ -2,7 +2,7 @@
 
 use std::fs::{self, OpenOptions};
 use std::io::{self, BufWriter, Write};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::atomic::Ordering;
 
 use crate::failure::{Failure, Status};
@@ -16,6 +16,30 @@ pub enum Existing {
     Replace,
     /// Leave it, and fail.
     Keep,
+}
+
+/// Refuses, before any work is done, an `--out` that has no folder or is one of the files read.
+pub fn check_out<'a>(
+    out: Option<&Path>,
+    read: impl IntoIterator<Item = &'a Path>,
+) -> Result<(), Failure> {
+    let Some(out) = out else { return Ok(()) };
+    let folder = out.parent().filter(|folder| *folder != Path::new(""));
+    let is_read = |real: PathBuf| {
+        let mut paths = read.into_iter();
+        paths.any(|path| path.canonicalize().is_ok_and(|path| path == real))
+    };
+    let cause = if out.canonicalize().is_ok_and(is_read) {
+        "that would overwrite a file that this command reads"
+    } else if out.is_dir() {
+        "it is a folder"
+    } else if folder.is_some_and(|folder| !folder.is_dir()) {
+        "its folder does not exist"
+    } else {
+        return Ok(());
+    };
+    let message = format!("cannot write {}: {cause}", out.display());
+    Err(Failure::new(Status::BadInput, message).help("give --out another name"))
 }
 
 /// Writes `text` as [`write_with`] does.

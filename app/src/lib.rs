@@ -15,6 +15,7 @@ mod scaffold;
 mod slide;
 mod stamp;
 mod supervise;
+mod text;
 mod ui;
 mod xml;
 

@@ -2,13 +2,14 @@
 
 use std::sync::Arc;
 
-use byzlab_plugin_api::{ProcessId, ProcessSet, Round};
+use byzlab_plugin_api::{ProcessId, ProcessSet, Round, System};
 
 use crate::lab::{self, printable};
 use crate::report::Number;
 use crate::scenario::{Behaviour, Fault, Loss, Move, Network, Property, Scenario, Target, Timing};
 use crate::simulation::{DropCause, Event, EventKind};
 use crate::trial;
+use crate::validate::restate;
 use crate::words::{series, shortened};
 
 /// The most lines of one kind, names in a list, and characters of a message. The lab has the rest.
@@ -84,6 +85,23 @@ impl Story {
             lies,
             reorderings: reorderings.len(),
         }
+    }
+
+    /// The text of a lab that replays `scenario`, and tells this story after its `origin`.
+    pub(crate) fn lab(
+        &self,
+        scenario: &Scenario,
+        property: Option<Property>,
+        origin: &str,
+    ) -> String {
+        let (name, System { n, t }) = (&scenario.protocol.manifest.name, scenario.system);
+        let mut lab = restate(scenario);
+        lab.title = match property {
+            Some(property) => format!("{name} at n = {n}, t = {t} violates {property}"),
+            None => format!("{name} at n = {n}, t = {t} fails"),
+        };
+        lab.about = format!("{origin}\n\n{}", self.lines.join("\n\n"));
+        lab.to_string()
     }
 }
 

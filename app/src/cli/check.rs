@@ -7,7 +7,6 @@ use byzlab_engine::check::{self, Gap, Options, Outcome, Verdict, Violation, Watc
 use byzlab_engine::lab::printable;
 use byzlab_engine::words::{count, counted};
 
-use super::hunt::check_out;
 use super::output::{BAD, DOUBTFUL, FAINT, GOOD, STRONG, labelled, paragraph, styled};
 use super::progress::{self, Progress};
 use super::wording::{lab_name, model_remark, numbered, replay};
@@ -46,7 +45,7 @@ fn seconds(text: &str) -> Result<Duration, &'static str> {
 pub(super) fn execute(args: &Args, shared: &Shared) -> Result<Status, Failure> {
     let (lab, registry) = (shared.lab(&args.lab)?, shared.registry()?);
     let check = check::Check::new(&lab, &registry)?;
-    check_out(args.out.as_deref(), [args.lab.as_path()])?;
+    files::check_out(args.out.as_deref(), [args.lab.as_path()])?;
     let (started, interrupt) = (Instant::now(), Interrupt::catch());
     for assumption in check.broken_assumptions() {
         output::warn(printable(assumption));

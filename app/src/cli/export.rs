@@ -9,7 +9,7 @@ use byzlab_engine::report::{Outcome, Report};
 use byzlab_engine::scenario::Scenario;
 use byzlab_engine::validate::validate;
 
-use super::{Shared, hunt, output, run};
+use super::{Shared, output};
 use crate::export::{self, Span, Stop, Window};
 use crate::failure::{Failure, Status};
 use crate::files::{self, Existing};
@@ -51,7 +51,7 @@ enum Format {
 
 pub(super) fn execute(args: &Args, shared: &Shared) -> Result<Status, Failure> {
     let format = format(args)?;
-    hunt::check_out(args.out.as_deref(), [args.lab.as_path()])?;
+    files::check_out(args.out.as_deref(), [args.lab.as_path()])?;
     let lab = shared.lab(&args.lab)?;
     let scenario = Arc::new(validate(&lab, &shared.registry()?)?);
     let window = Window {
@@ -114,7 +114,7 @@ fn conclude(report: &Report) -> Status {
     if report.outcome() == Outcome::Unexpected {
         output::warn("the run does not go as the lab expects; `byzlab run` shows how");
     }
-    run::status(report)
+    report.outcome().into()
 }
 
 fn format(args: &Args) -> Result<Format, Failure> {

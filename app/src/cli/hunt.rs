@@ -79,7 +79,7 @@ pub(super) fn execute(args: &Args, shared: &Shared) -> Result<Status, Failure> {
         &shared.registry()?,
         args.settings(),
     )?;
-    check_out(args.out.as_deref(), [args.lab.as_path()])?;
+    files::check_out(args.out.as_deref(), [args.lab.as_path()])?;
     let (started, interrupt) = (Instant::now(), Interrupt::catch());
     for assumption in hunt.broken_assumptions() {
         output::warn(printable(assumption));
@@ -116,30 +116,6 @@ pub(super) fn execute(args: &Args, shared: &Shared) -> Result<Status, Failure> {
         }
         None => conclude(&report, args.json, args.out.as_deref()),
     }
-}
-
-/// Refuses, before any work is done, an `--out` that has no folder or is one of the files read.
-pub(super) fn check_out<'a>(
-    out: Option<&Path>,
-    read: impl IntoIterator<Item = &'a Path>,
-) -> Result<(), Failure> {
-    let Some(out) = out else { return Ok(()) };
-    let folder = out.parent().filter(|folder| *folder != Path::new(""));
-    let is_read = |real: PathBuf| {
-        let mut paths = read.into_iter();
-        paths.any(|path| path.canonicalize().is_ok_and(|path| path == real))
-    };
-    let cause = if out.canonicalize().is_ok_and(is_read) {
-        "that would overwrite a file that this command reads"
-    } else if out.is_dir() {
-        "it is a folder"
-    } else if folder.is_some_and(|folder| !folder.is_dir()) {
-        "its folder does not exist"
-    } else {
-        return Ok(());
-    };
-    let message = format!("cannot write {}: {cause}", out.display());
-    Err(Failure::new(Status::BadInput, message).help("give --out another name"))
 }
 
 /// Prints a whole hunt's result, and writes its lab.

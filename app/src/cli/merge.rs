@@ -10,6 +10,7 @@ use serde_json::Value;
 
 use super::{Shared, hunt, sweep};
 use crate::failure::{Failure, Status};
+use crate::files;
 
 /// Parts, each with the name of the file that held it.
 type Named<T> = Vec<(String, Part<T>)>;
@@ -31,7 +32,7 @@ pub struct Args {
 
 pub(super) fn execute(args: &Args, shared: &Shared) -> Result<Status, Failure> {
     shared.refuse_settings()?;
-    hunt::check_out(args.out.as_deref(), args.parts.iter().map(PathBuf::as_path))?;
+    files::check_out(args.out.as_deref(), args.parts.iter().map(PathBuf::as_path))?;
     args.sweep.check(&args.parts)?;
     let mut parts = Vec::new();
     for path in &args.parts {

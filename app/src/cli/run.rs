@@ -6,7 +6,6 @@ use std::time::Instant;
 
 use byzlab_engine::lab::{LabError, Setting, printable};
 use byzlab_engine::registry::Registry;
-use byzlab_engine::report::{Outcome, Report};
 use byzlab_engine::validate::validate;
 use byzlab_plugin_api::host;
 
@@ -117,7 +116,7 @@ impl Runner<'_> {
             let summary = self.run(&lab?)?;
             let page = summary.page();
             let printed = self.show(&summary, &page);
-            let (status, cause) = (status(&summary.report), summary.cause());
+            let (status, cause) = (summary.report.outcome().into(), summary.cause());
             drop(summary);
             let details = anstream::adapter::strip_str(&page).to_string();
             Ok::<_, Failure>(printed.map(|()| (status, cause, details)))
@@ -183,14 +182,6 @@ impl Runner<'_> {
         } else {
             output::print(&summary.line())
         }
-    }
-}
-
-pub(super) fn status(report: &Report) -> Status {
-    match report.outcome() {
-        Outcome::AsExpected => Status::Success,
-        Outcome::Unexpected => Status::Unexpected,
-        Outcome::Unsettled => Status::Limit,
     }
 }
 

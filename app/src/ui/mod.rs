@@ -23,7 +23,7 @@ mod svg;
 mod terminal;
 #[cfg(test)]
 mod tests;
-pub mod text;
+mod text;
 mod theme;
 mod watcher;
 mod widgets;

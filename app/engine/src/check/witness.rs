@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use byzlab_plugin_api::{ProcessId, ProcessSet, Round, System};
+use byzlab_plugin_api::{ProcessId, ProcessSet, Round};
 
 use super::Violation;
 use super::cases::{Case, Part};
@@ -12,7 +12,7 @@ use crate::scenario::{
 };
 use crate::simulation::{End, run};
 use crate::story::Story;
-use crate::validate::{broken_assumptions, restate};
+use crate::validate::broken_assumptions;
 
 /// A run may go on for ever once the damage is done; a replay stops after this many deliveries.
 const MOST_DELIVERIES: u64 = 100_000;
@@ -67,15 +67,12 @@ fn violation(mut scenario: Scenario, property: Property, report: &Report) -> Vio
     scenario.expectations = report.violations().map(Expectation::Violated).collect();
     let scenario = Arc::new(scenario);
     let story = Story::of(&scenario, Some(property));
-    let (name, System { n, t }) = (&scenario.protocol.manifest.name, scenario.system);
-    let mut lab = restate(&scenario);
-    lab.title = format!("{name} at n = {n}, t = {t} violates {property}");
-    lab.about = format!("Found by a check.\n\n{}", story.lines.join("\n\n"));
+    let lab = story.lab(&scenario, Some(property), "Found by a check.");
     Violation {
         property,
         explanation: story.explanation,
         story: story.lines,
-        lab: lab.to_string(),
+        lab,
     }
 }
 

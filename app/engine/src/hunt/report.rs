@@ -11,7 +11,6 @@ use super::{Counts, Settings};
 use crate::scenario::{Expectation, Property, Scenario};
 use crate::story::Story;
 use crate::trial::step_of_violation;
-use crate::validate::restate;
 
 /// The version of the JSON report.
 const FORMAT: u32 = 1;
@@ -137,22 +136,12 @@ impl Finding {
             ..shrunk.scenario
         });
         let story = Story::of(&scenario, property);
-        let (name, n, t) = (
-            &scenario.protocol.manifest.name,
-            scenario.system.n,
-            scenario.system.t,
-        );
-        let mut lab = restate(&scenario);
-        lab.title = match property {
-            Some(property) => format!("{name} at n = {n}, t = {t} violates {property}"),
-            None => format!("{name} at n = {n}, t = {t} fails"),
-        };
-        lab.about = format!(
-            "Found in run {} of a hunt with seed {}.\n\n{}",
+        let origin = format!(
+            "Found in run {} of a hunt with seed {}.",
             hit.run + 1,
-            space.base.seed,
-            story.lines.join("\n\n")
+            space.base.seed
         );
+        let lab = story.lab(&scenario, property, &origin);
         Self {
             run: hit.run + 1,
             property,
@@ -163,7 +152,7 @@ impl Finding {
             lies: story.lies,
             reorderings: story.reorderings,
             minimal: shrunk.is_minimal,
-            lab: lab.to_string(),
+            lab,
         }
     }
 }

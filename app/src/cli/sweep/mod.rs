@@ -23,7 +23,7 @@ use super::progress::Progress;
 use super::{Shared, output};
 use crate::failure::{Failure, Status};
 use crate::interrupt::Interrupt;
-use crate::ui::text::{count, counted};
+use crate::text::{count, counted};
 
 const EXAMPLES: &str = "\
 Examples:

@@ -6,7 +6,7 @@ use byzlab_engine::sweep::Results;
 
 use super::chart::{Chart, View};
 use super::{plot, sheet};
-use crate::cli::{hunt, output};
+use crate::cli::output;
 use crate::failure::{Failure, Status};
 use crate::files::{self, Existing};
 
@@ -31,7 +31,7 @@ impl Outputs {
     /// Refuses, before any work is done, files that cannot be written or are among those `read`.
     pub fn check(&self, read: &[PathBuf]) -> Result<(), Failure> {
         for (flag, path) in [("--csv", &self.csv), ("--plot", &self.plot)] {
-            hunt::check_out(path.as_deref(), read.iter().map(PathBuf::as_path))
+            files::check_out(path.as_deref(), read.iter().map(PathBuf::as_path))
                 .map_err(|failure| failure.help(format!("give {flag} another name")))?;
         }
         let Some(plot) = &self.plot else {

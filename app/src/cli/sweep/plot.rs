@@ -11,7 +11,7 @@ use super::chart::{Chart, Curve, MOST_CURVES};
 use super::scale::Scale;
 use crate::failure::{Failure, Status};
 use crate::slide::FONT;
-use crate::ui::text::cut;
+use crate::text::cut;
 use crate::xml;
 
 type Area<'a> = DrawingArea<SVGBackend<'a>, Shift>;

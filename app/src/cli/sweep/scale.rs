@@ -1,7 +1,7 @@
 //! An axis of a chart: where a value lies on it, and where its ticks go.
 
 use crate::slide::round_step;
-use crate::ui::text::{count, real};
+use crate::text::{count, real};
 
 /// The share of an axis that is left free at each end.
 const MARGIN: f64 = 0.04;

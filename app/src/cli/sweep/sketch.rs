@@ -6,7 +6,7 @@ use textwrap::core::display_width;
 
 use super::chart::{Chart, MOST_CURVES};
 use crate::cli::output::{FAINT, STRONG, paragraph, styled};
-use crate::ui::text::cut;
+use crate::text::cut;
 
 const COLUMNS: usize = 60;
 const LINES: usize = 15;

@@ -12,7 +12,7 @@ use super::scene::{Arrow, Deed, Scene};
 use super::symbols::{CENTRED, DECIDED, FORGED, INK, MUTED, Stroke, Symbol, band, group, text};
 use crate::export::Span;
 use crate::slide::{FONT, round_step};
-use crate::ui::text::{cut, real};
+use crate::text::{cut, real};
 use crate::xml::escape;
 
 const BOLD: &str = r#"font-weight="bold""#;

@@ -8,7 +8,7 @@ use super::draw::Slide;
 use super::layout::{Point, RIGHT, along, share_of_sign, text_width};
 use super::scene::{Arrow, Deed, Mark};
 use super::symbols::{ACCUSING, CENTRED, DECIDED, FORGED, MUTED, Symbol, band, group, text};
-use crate::ui::text::{cut, processes, real};
+use crate::text::{cut, processes, real};
 
 /// With more forgeries than this, their texts would hide the picture.
 const MOST_QUOTED: usize = 8;

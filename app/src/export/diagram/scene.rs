@@ -8,7 +8,7 @@ use super::unfit;
 use crate::export::in_flight::InFlight;
 use crate::export::window::actor;
 use crate::export::{Span, Stop};
-use crate::ui::text::{count, cut};
+use crate::text::{count, cut};
 
 /// Unless rounds are asked for, later ones are left out to keep within these.
 const USUAL_ROUNDS: u32 = 12;
