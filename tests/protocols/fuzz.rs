@@ -4,18 +4,21 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 use byzlab_engine::random::{Random, Stream};
-use byzlab_tests::Bench;
-use byzlab_tests::fuzz::{self, Choices, PROTOCOLS, Reach};
+use byzlab_tests::fuzz::{self, Arena, Choices, PROTOCOLS, Reach};
+use byzlab_tests::{Bench, slips};
+
+fn bytes(case: u64, longest: usize) -> Vec<u8> {
+    let mut random = Random::new(case, Stream::Search(0));
+    let length = longest / 4 + random.below(longest * 3 / 4);
+    (0..length).map(|_| random.bits() as u8).collect()
+}
 
 /// Runs `target` on `runs` strings of up to `longest` bytes, and requires that at least the given
 /// percentage of them reach each outcome.
 fn feed(runs: u64, longest: usize, least: &[(Reach, usize)], target: impl Fn(&[u8]) -> Reach) {
-    let run = |case| {
-        let mut random = Random::new(case, Stream::Search(0));
-        let length = longest / 4 + random.below(longest * 3 / 4);
-        target(&Vec::from_iter((0..length).map(|_| random.bits() as u8)))
-    };
-    let outcomes: Vec<Reach> = (0..runs).map(run).collect();
+    let outcomes: Vec<Reach> = (0..runs)
+        .map(|case| target(&bytes(case, longest)))
+        .collect();
     for &(reach, percent) in least {
         let count = outcomes.iter().filter(|&&it| it == reach).count();
         assert!(
@@ -77,4 +80,23 @@ fn damaged_messages_read_back_from_their_text() {
 fn damaged_messages_break_no_handler_and_no_promise() {
     let least = [(Reach::Accepted, 20), (Reach::Judged, 20)];
     feed(1000, 400, &least, fuzz::handlers);
+}
+
+#[test]
+fn a_protocol_with_a_slip_is_found_out_in_a_lab_that_repeats_it() {
+    let bench = Bench::with([slips::plugin()]);
+    let slipped = slips::slipped();
+    for family in ["King", "Echo"] {
+        let protocols = slipped.iter().map(|(protocol, _)| protocol.as_str());
+        let protocols: Vec<&str> = protocols.filter(|it| it.starts_with(family)).collect();
+        let arena = Arena::new(&bench, &protocols);
+        let fault = (0..2000).find_map(|case| arena.attack(&bytes(case, 400)).err());
+        let fault = fault.unwrap_or_else(|| panic!("no slip of {family} was found"));
+        let (_, lab) = fault.split_once("\nin ").unwrap();
+        let report = bench.run(lab);
+        assert!(
+            report.within_model && report.violations().count() > 0,
+            "{fault}"
+        );
+    }
 }

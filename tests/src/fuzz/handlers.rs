@@ -9,51 +9,75 @@ use byzlab_plugin_api::host::{self, Instance};
 use byzlab_plugin_api::{Manifest, ProcessId, Shape, Values};
 
 use super::{Choices, PROTOCOLS, Reach, breach};
-use crate::{BUNDLED, scenario};
+use crate::{BUNDLED, Bench};
 
-static MANIFESTS: LazyLock<Vec<(&str, Manifest)>> = LazyLock::new(|| {
-    let manifest = |&protocol| {
-        let scenario = scenario(&format!("Lab(protocol: {protocol})"));
-        (protocol, scenario.protocol.manifest.clone())
-    };
-    PROTOCOLS.iter().map(manifest).collect()
-});
+static BUNDLED_ARENA: LazyLock<Arena> = LazyLock::new(|| Arena::new(&BUNDLED, PROTOCOLS));
 
-/// Draws a small lab, within the model or not, and plays moves in it until the bytes are spent.
-///
-/// No plugin may fail, and a run within the model must keep every property. A panic quotes the
-/// lab with its moves.
+/// [`Arena::attack`] on the bundled protocols.
 pub fn handlers(bytes: &[u8]) -> Reach {
-    let mut choices = Choices(bytes);
-    let Ok(scenario) = BUNDLED.validate(&draw_lab(&mut choices)) else {
-        return Reach::Refused;
-    };
-    let mut run = Simulation::new(Arc::new(scenario.clone())).expect("the processes spawn");
-    let mut last_move = None;
-    let outcome = host::catch(|| {
-        play(&mut run, &mut choices, &mut last_move)?;
-        let report = run.report();
-        for process in scenario.system.processes() {
-            run.describe(process);
+    (BUNDLED_ARENA.attack(bytes)).unwrap_or_else(|fault| panic!("{fault}"))
+}
+
+/// Some protocols to attack.
+pub struct Arena {
+    bench: Bench,
+    protocols: Vec<(String, Manifest)>,
+}
+
+impl Arena {
+    /// `protocols` are as a lab writes them.
+    pub fn new(bench: &Bench, protocols: &[&str]) -> Self {
+        let with_manifest = |&protocol: &&str| {
+            let scenario = bench.scenario(&format!("Lab(protocol: {protocol})"));
+            (protocol.to_owned(), scenario.protocol.manifest.clone())
+        };
+        Self {
+            bench: bench.clone(),
+            protocols: protocols.iter().map(with_manifest).collect(),
         }
-        Ok(report)
-    });
-    let played = Scenario {
-        moves: run.moves_played(),
-        ..scenario
-    };
-    match outcome.unwrap_or_else(|failure| Err(RunError::from(failure))) {
-        Err(error) => panic!("{error}\nin {}last tried: {last_move:?}", restate(&played)),
-        Ok(_) if !broken_assumptions(&played).is_empty() => Reach::Accepted,
-        Ok(report) => match breach(&report) {
-            Some(breach) => panic!("{breach}\nin {}", restate(&played)),
-            None => Reach::Judged,
-        },
+    }
+
+    /// Draws a small lab, within the model or not, and plays moves until the bytes are spent.
+    ///
+    /// # Errors
+    /// A plugin failed, or a run within the model broke a property. It quotes the lab and its moves.
+    pub fn attack(&self, bytes: &[u8]) -> Result<Reach, String> {
+        let mut choices = Choices(bytes);
+        let (protocol, manifest) = choices.pick(&self.protocols);
+        let scenario = match self
+            .bench
+            .validate(&draw_lab(protocol, manifest, &mut choices))
+        {
+            Ok(scenario) => scenario,
+            Err(error) if error.plugin_failed => return Err(error.to_string()),
+            Err(_) => return Ok(Reach::Refused),
+        };
+        let mut run = Simulation::new(Arc::new(scenario.clone())).map_err(|it| it.to_string())?;
+        let mut last_move = None;
+        let outcome = host::catch(|| {
+            play(&mut run, &mut choices, &mut last_move)?;
+            for process in scenario.system.processes() {
+                run.describe(process);
+            }
+            Ok(run.report())
+        });
+        let played = Scenario {
+            moves: run.moves_played(),
+            ..scenario
+        };
+        let fault = match outcome.unwrap_or_else(|failure| Err(RunError::from(failure))) {
+            Err(error) => format!("{error}; the last move tried was {last_move:?}"),
+            Ok(_) if !broken_assumptions(&played).is_empty() => return Ok(Reach::Accepted),
+            Ok(report) => match breach(&report) {
+                Some(breach) => breach,
+                None => return Ok(Reach::Judged),
+            },
+        };
+        Err(format!("{fault}\nin {}", restate(&played)))
     }
 }
 
-fn draw_lab(choices: &mut Choices<'_>) -> String {
-    let (protocol, manifest) = choices.pick(&MANIFESTS);
+fn draw_lab(protocol: &str, manifest: &Manifest, choices: &mut Choices<'_>) -> String {
     // A round of the asynchronous protocols takes up to n³ messages.
     let t: usize = match manifest.shape {
         Shape::Rounds => *choices.pick(&[1, 2, 2, 0]),

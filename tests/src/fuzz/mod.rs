@@ -10,7 +10,7 @@ mod texts;
 use byzlab_engine::report::Report;
 use byzlab_engine::scenario::Property;
 pub use choices::Choices;
-pub use handlers::handlers;
+pub use handlers::{Arena, handlers};
 pub use labs::lab_file;
 pub use texts::message_text;
 
