@@ -20,10 +20,9 @@ pub fn encode(message: &impl Serialize) -> Payload {
 /// The message that these bytes are, all of them, if they are one.
 #[inline(always)]
 pub fn decode<T: DeserializeOwned>(bytes: &[u8]) -> Option<T> {
-    match postcard::take_from_bytes(bytes) {
-        Ok((message, [])) => Some(message),
-        _ => None,
-    }
+    let mut deserializer = postcard::Deserializer::from_bytes(bytes);
+    let message = T::deserialize(&mut deserializer).ok()?;
+    deserializer.finalize().ok()?.is_empty().then_some(message)
 }
 
 struct Collector(Payload);

@@ -110,13 +110,24 @@ impl Asynchronous {
                 } else {
                     allowed.min(last_step - world.now.step)
                 };
-                self.deliver_until_eventful(world, stretch, watch);
+                if watch.is_on() {
+                    self.deliver_until_eventful(world, stretch, watch);
+                } else {
+                    self.deliver_unwatched(world, stretch);
+                }
             }
         }
     }
 
+    /// A copy of the loop from which the compiler removes every event.
+    #[inline(never)]
+    fn deliver_unwatched(&mut self, world: &mut World, stretch: u64) {
+        self.deliver_until_eventful(world, stretch, &mut Watch(None));
+    }
+
     /// Takes up to `stretch` steps. Most deliveries only change their recipient's state, and so
     /// cannot end the run: this loop checks nothing else until one does more.
+    #[inline(always)]
     fn deliver_until_eventful(&mut self, world: &mut World, stretch: u64, watch: &mut Watch<'_>) {
         for _ in 0..stretch {
             let Some((due, parcel)) = self.schedule.pop(self.now) else {

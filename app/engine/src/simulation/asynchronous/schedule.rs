@@ -3,6 +3,7 @@
 use std::collections::VecDeque;
 
 use byzlab_plugin_api::{ProcessId, ProcessSet};
+use prefetch_index::prefetch_index;
 
 use super::calendar::{Calendar, TICKS_PER_UNIT, Ticks};
 use crate::random::{Random, Stream};
@@ -227,7 +228,13 @@ impl Schedule {
     pub(super) fn upcoming(&self) -> Option<Parcel> {
         match &self.order {
             Order::ByTime { calendar, .. } => calendar.peek(),
-            Order::Shuffled { bag, .. } => self.random.clone().pick(bag).copied(),
+            Order::Shuffled { bag, .. } => {
+                let mut ahead = self.random.clone();
+                let next = *ahead.pick(bag)?;
+                // The one after that, so that it is at hand for the next call.
+                prefetch_index(bag, ahead.below(bag.len() - 1));
+                Some(next)
+            }
         }
     }
 

@@ -1,6 +1,9 @@
 //! The messages in flight. A broadcast is stored once, until its last copy has arrived.
 
+use std::slice::from_ref;
+
 use byzlab_plugin_api::{Payload, ProcessId};
+use prefetch_index::prefetch_index;
 
 use super::calendar::Ticks;
 use super::schedule::Parcel;
@@ -61,11 +64,14 @@ impl Store {
         self.parcels > 1 << 15
     }
 
-    /// Reads a message ahead of time, so that the wait for memory overlaps other work.
+    /// Fetches a message ahead of time, so that the wait for memory overlaps other work.
     #[inline(always)]
     pub(super) fn warm(&self, parcel: Parcel) {
         if let Some(envelope) = self.slots.get(parcel.slot as usize) {
-            std::hint::black_box(envelope.id ^ u64::from(envelope.copies_left));
+            // It may span three cache lines.
+            prefetch_index(from_ref(&envelope.id), 0);
+            prefetch_index(from_ref(&envelope.message.bits), 0);
+            prefetch_index(from_ref(&envelope.copies_left), 0);
         }
     }
 
