@@ -6,6 +6,7 @@ mod c_plugin;
 mod check;
 mod examples;
 mod export;
+mod format_1;
 mod hunt;
 #[cfg(target_os = "linux")]
 mod limits;
