@@ -1,5 +1,6 @@
 //! Ends the program when a call of a plugin does not return.
 
+use std::sync::mpsc;
 use std::time::Duration;
 use std::{env, thread};
 
@@ -19,9 +20,15 @@ pub(super) fn start() -> Result<(), Failure> {
         seconds => seconds,
     };
     // Without the thread there is no watchdog, which is no reason to refuse the work.
+    let (started, has_started) = mpsc::channel::<()>();
     let _ = thread::Builder::new()
         .name("watchdog".into())
-        .spawn(move || watch(seconds));
+        .spawn(move || {
+            drop(started);
+            watch(seconds)
+        });
+    // A thread takes the system loader's lock to start, and a library that hangs in loading holds it.
+    let _ = has_started.recv();
     Ok(())
 }
 
