@@ -20,9 +20,10 @@ pub fn encode(message: &impl Serialize) -> Payload {
 /// The message that these bytes are, all of them, if they are one.
 #[inline(always)]
 pub fn decode<T: DeserializeOwned>(bytes: &[u8]) -> Option<T> {
-    let mut deserializer = postcard::Deserializer::from_bytes(bytes);
-    let message = T::deserialize(&mut deserializer).ok()?;
-    deserializer.finalize().ok()?.is_empty().then_some(message)
+    match postcard::take_from_bytes(bytes) {
+        Ok((message, [])) => Some(message),
+        _ => None,
+    }
 }
 
 struct Collector(Payload);

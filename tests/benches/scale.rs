@@ -61,14 +61,16 @@ pub fn run() {
         );
     }
 
-    // Under `Camps` each round divides the spread by exactly c, so the inputs set the run's length.
-    for protocol in [
-        "CrashApprox(epsilon: 1e-3)",
-        "CrashApprox(epsilon: 1e-15)",
-        "Compiled(source: CrashApprox(epsilon: 1e-3))",
-        "Compiled(source: CrashApprox(epsilon: 1e-15))",
-    ] {
-        let lab = format!("Lab(protocol: {protocol}, n: 31, inputs: Split(0, 1), network: Camps)");
-        row(&format!("{protocol}, n = 31"), measure::lab(&lab), "");
+    // Duelling proposers never stop, so the limit alone sets the run's length.
+    for rounds in [1_000, 100_000] {
+        let duel = "Paxos(proposers: [0, 1], timeout: 3.5, backoff: Fixed), n: 31, t: 1, network: Lockstep";
+        let lab = format!(
+            "Lab(protocol: {duel}, limits: (rounds: {rounds}), expect: [Equals(\"end\", \"limit\")])"
+        );
+        row(
+            &format!("Paxos, a duel of {rounds} rounds"),
+            measure::lab(&lab),
+            "",
+        );
     }
 }

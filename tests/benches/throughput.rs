@@ -3,7 +3,7 @@
 use std::process::Command;
 use std::sync::LazyLock;
 
-use crate::measure::{self, Measured, median};
+use crate::measure::{self, Measured};
 
 /// The peers are a workspace of their own, so that no ordinary build compiles them.
 static PEERS: LazyLock<String> = LazyLock::new(|| {
@@ -40,9 +40,20 @@ pub fn run() {
     );
     println!("|---|---|---|---|---|---|---|---|");
     for n in [4, 16, 31, 64] {
-        let [random, shuffle] =
-            ["Random", "Shuffle"].map(|network| median(|| bracha(n, network)).rate());
-        let [turmoil, bare] = ["turmoil", "bare"].map(|name| median(|| peer(name, n)).rate());
+        // In turns, and the best of each, since a shared machine's speed drifts by the second.
+        let turn = |_| {
+            [
+                bracha(n, "Random"),
+                peer("turmoil", n),
+                bracha(n, "Shuffle"),
+                peer("bare", n),
+            ]
+            .map(Measured::rate)
+        };
+        let best = |best: [f64; 4], rates: [f64; 4]| {
+            std::array::from_fn(|place| best[place].max(rates[place]))
+        };
+        let [random, turmoil, shuffle, bare] = (0..5).map(turn).fold([0.0; 4], best);
         let stateright = peer("stateright", n).rate();
         println!(
             "| {n} | {random:.1} | {shuffle:.1} | {turmoil:.2} | {stateright:.3} | {bare:.1} | {:.1} | {:.2} |",

@@ -26,11 +26,17 @@ impl Outputs<'_> {
 
     /// The decisions on each sender's value; outside a broadcast, one group.
     fn by_sender(&self) -> BTreeMap<Option<ProcessId>, Vec<&Decision>> {
-        let mut groups: BTreeMap<_, Vec<_>> = BTreeMap::new();
+        // Filled by position, since a broadcast has n² decisions and a search for each is slow.
+        let mut groups: Vec<Vec<&Decision>> = Vec::new();
         for decision in self.decisions {
-            groups.entry(decision.sender).or_default().push(decision);
+            let place = decision.sender.map_or(0, ProcessId::index);
+            groups.resize(groups.len().max(place + 1), Vec::new());
+            groups[place].push(decision);
         }
         groups
+            .into_iter()
+            .filter_map(|group| Some((group.first()?.sender, group)))
+            .collect()
     }
 }
 

@@ -96,7 +96,9 @@ impl Report {
         findings.extend(finding);
         let spread = spread::by_round(world);
         let mut decisions = ledger.decisions.clone();
-        decisions.sort_by_key(|decision| (decision.process, decision.sender));
+        decisions.sort_by_cached_key(|decision| {
+            u64::from(decision.process.0) << 32 | u64::from(decision.sender.unwrap_or_default().0)
+        });
         let mut report = Self {
             format: FORMAT,
             lab: scenario.name.clone(),

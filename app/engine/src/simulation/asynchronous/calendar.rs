@@ -145,7 +145,7 @@ impl<T: Copy> Calendar<T> {
         self.current.clear();
         self.next = 0;
         let position = self.position(self.today);
-        if self.ring[position].is_empty() && self.distant.is_empty() {
+        if self.ring[position].is_empty() && !self.distant.contains_key(&self.today) {
             return Some(());
         }
         let mut emptied =
@@ -159,7 +159,10 @@ impl<T: Copy> Calendar<T> {
         } else if !self.current.is_sorted_by_key(|entry| entry.offset) {
             radix_sort(&mut self.current, &mut emptied, self.bucket_bits);
         }
-        self.spare.push(emptied);
+        // Distant buckets bring memory of their own, which would pile up here.
+        if self.spare.len() < self.ring.len() {
+            self.spare.push(emptied);
+        }
         Some(())
     }
 }
@@ -202,6 +205,18 @@ mod tests {
 
     use super::*;
     use crate::random::{Random, Stream};
+
+    #[test]
+    fn its_memory_does_not_follow_the_length_of_a_run() {
+        let (mut calendar, mut now) = (Calendar::new(0), 0);
+        for _ in 0..1_000 {
+            calendar.push(now + TICKS_PER_UNIT, ());
+            calendar.push(now + 3 * TICKS_PER_UNIT, ());
+            calendar.pop();
+            (now, ()) = calendar.pop().unwrap();
+        }
+        assert!(calendar.spare.len() <= calendar.ring.len());
+    }
 
     #[test]
     fn it_agrees_with_a_sorted_set_whatever_the_load_guessed() {

@@ -58,10 +58,10 @@ impl Store {
         &self.slots[parcel.slot as usize]
     }
 
-    /// Whether the messages in flight may have outgrown the processor's nearer caches.
+    /// Whether the messages in flight may have outgrown the processor's nearest cache.
     #[inline(always)]
     pub(super) fn is_large(&self) -> bool {
-        self.parcels > 1 << 15
+        self.parcels > 1 << 12
     }
 
     /// Fetches a message ahead of time, so that the wait for memory overlaps other work.
