@@ -13,9 +13,9 @@ exec valgrind --quiet --log-file="$logs/%p.log" --trace-children=yes --leak-chec
 WRAPPER
 chmod +x "$logs/wrapper"
 
-# Left out are the tests that crash a plugin on purpose, and the whole course, which is too slow.
+# Left out are the tests that crash or truncate a plugin on purpose, and the whole course, which is too slow.
 [ $# -gt 0 ] || set -- abi:: c_plugin:: loading:: a_panic_in_any_callback what_no_process_may_do \
-    --skip every_lesson
+    --skip every_lesson --skip reloading::
 status=0
 BYZLAB_TEST_WRAPPER="$logs/wrapper" BYZLAB_PATIENCE=0 cargo test --test binary -- "$@" || status=$?
 
